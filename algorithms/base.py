@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from .bulk import Alive, Chunk
-from .compiled import Floats, Mask
+from .kernels.bulk import Alive, Chunk
+from .kernels.compiled import Floats, Mask
+from .kernels.search import Ties, found, new_search, shortest_path, shuffle_ties
 from .ledger import Ledger
-from .options import Option
+from .plugins.options import Option
 from .request import Path, Request
-from .search import Ties, found, new_search, shortest_path, shuffle_ties
 
 
 @dataclass(kw_only=True, eq=False)

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..topologies import InputError, Network
 from ..topologies.units import format_rate
-from .compiled import Ints, Mask, lean_kernel
-from .graph import Graph, build_graph
+from .kernels.compiled import Ints, Mask, lean_kernel
+from .kernels.graph import Graph, build_graph
+from .kernels.search import WIDEST
 from .request import Path, Request
-from .search import WIDEST
 
 UNLIMITED = 2**62
 MAX_OVERBOOK = 100

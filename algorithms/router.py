@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from ..topologies import InputError, Network
 from ..topologies.units import MAX_BANDWIDTH
-from .bulk import Chunk, Decisions, Outcome, new_chunk, nobody_alive, with_room
-from .compiled import Ints, Mask
+from .kernels.bulk import Chunk, Decisions, Outcome, new_chunk, nobody_alive, with_room
+from .kernels.compiled import Ints, Mask
+from .kernels.search import reaches
 from .ledger import Ledger
-from .mira import Mira
-from .registry import adapt
+from .plugins.registry import adapt
 from .request import Path, Request
-from .search import reaches
+from .routing.mira import Mira
 
 WHOLE = (int, np.integer)
 

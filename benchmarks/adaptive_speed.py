@@ -6,7 +6,7 @@ from routing import Trial, best_times, report, report_start_up
 
 from mplslab.algorithms import Router
 from mplslab.topologies import load_network
-from mplslab.traffic.workload import Workload
+from mplslab.traffic.workload.requests import Workload
 
 REQUESTS = 10_000
 

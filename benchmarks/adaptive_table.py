@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mplslab.algorithms import Router
-from mplslab.algorithms.bounds import throughput_bound
+from mplslab.algorithms.flows.bounds import throughput_bound
 from mplslab.study.statistics import half_width
 from mplslab.topologies import Network, load_network
 from mplslab.topologies.selection import with_pairs
-from mplslab.traffic.workload import Workload
+from mplslab.traffic.workload.requests import Workload
 
 # None of these networks, nor this seed, was used to choose the algorithm's constants.
 SEED = 2024

@@ -15,11 +15,11 @@ from statistics import mean, median
 
 from mplslab.controller.lsp import LspSpec
 from mplslab.controller.server import RouteServer
-from mplslab.controller.store import Store
-from mplslab.controller.switches import Switches
-from mplslab.testbed.network import Testbed
-from mplslab.testbed.ovs import OPENFLOW_PORT
-from mplslab.testbed.sandbox import run_in_sandbox
+from mplslab.controller.southbound.switches import Switches
+from mplslab.controller.store.state_file import Store
+from mplslab.testbed.network.ovs import OPENFLOW_PORT
+from mplslab.testbed.network.testbed import Testbed
+from mplslab.testbed.sandbox.launch import run_in_sandbox
 from mplslab.topologies import load_network
 
 

@@ -21,7 +21,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_flow
 
 from mplslab.algorithms import Request, Router
-from mplslab.algorithms.mira import EPSILON, Mira
+from mplslab.algorithms.routing.mira import EPSILON, Mira
 from mplslab.topologies import Network, load_network
 from mplslab.topologies.units import MBIT
 

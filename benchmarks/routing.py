@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mplslab.algorithms import Router
-from mplslab.algorithms.compiled import Ints
+from mplslab.algorithms.kernels.compiled import Ints
 from mplslab.topologies import Network, load_network
 
 # Sets a trial up, untimed, and returns the work to time.

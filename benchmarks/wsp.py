@@ -18,7 +18,7 @@ from routing import (
 )
 
 from mplslab.algorithms import Request, Router
-from mplslab.algorithms.graph import build_graph
+from mplslab.algorithms.kernels.graph import build_graph
 from mplslab.topologies import Network, load_network
 
 

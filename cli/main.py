@@ -7,20 +7,20 @@ import typer
 
 from ..topologies import MplslabError
 from ..topologies.output import return_caches
-from . import link, lsp
-from .algorithms import algorithms
-from .bounds import bounds
-from .console import note, write_any_name
-from .demo import demo
-from .groups import expand_groups
-from .plugin import plugin
-from .reproduce import reproduce
-from .run import run
-from .serve import serve
-from .simulate import simulate
-from .topology import topology
-from .up import exec_, up
-from .verify import down, trace, verify
+from .commands import link, lsp
+from .commands.algorithms import algorithms
+from .commands.bounds import bounds
+from .commands.demo import demo
+from .commands.plugin import plugin
+from .commands.reproduce import reproduce
+from .commands.run import run
+from .commands.serve import serve
+from .commands.simulate import simulate
+from .commands.topology import topology
+from .commands.up import exec_, up
+from .commands.verify import down, trace, verify
+from .display.console import note, write_any_name
+from .options.groups import expand_groups
 
 app = typer.Typer(
     help="Route bandwidth-guaranteed MPLS paths, in a simulator or on real switches.",

@@ -41,8 +41,8 @@ def serve(
     # Imported here, so that the process which only holds the listener stays small.
     from .api.host import ApiHost
     from .server import RouteServer
-    from .store import Store
-    from .switches import Switches
+    from .southbound.switches import Switches
+    from .store.state_file import Store
 
     with ExitStack() as stack:
         network = settings.network

@@ -6,8 +6,8 @@ from itertools import islice
 
 from ..topologies import Network
 from ..topologies.units import format_rate
-from .books.books import Change
 from .lsp import Lsp
+from .pce.database import Change
 from .status import Event, EventKind, Outcome
 
 KEPT_EVENTS = 1000

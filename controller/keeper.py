@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 from ..topologies import InputError, MachineError
 from ..topologies.units import format_rate
-from .books import recovery
-from .books.books import Books, Change
-from .books.reasons import link_name
 from .events import EventLog, outcome_of
 from .lsp import Lsp
+from .pce import recovery
+from .pce.database import Books, Change
+from .pce.reasons import link_name
 from .status import Audit, LinkState
 
 if TYPE_CHECKING:
-    from .dataplane.installer import Installer
-    from .store import Store
+    from .southbound.installer import Installer
+    from .store.state_file import Store
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
-from ..traffic.guarantee import Promise
+from ..traffic.guarantee import Guarantee
 
 
 class Lab(Protocol):
@@ -15,10 +15,10 @@ class Lab(Protocol):
     def set_link_capacity(self, arc_id: int, capacity: int) -> None:
         """Shape one arc for a new nominal capacity."""
 
-    def verify(self, promises: Sequence[Promise]) -> dict[str, Any]:
+    def verify(self, guarantees: Sequence[Guarantee]) -> dict[str, Any]:
         """Load the LSPs, and return the `verification` object."""
 
-    def trace(self, promise: Promise) -> dict[str, Any]:
+    def trace(self, guarantee: Guarantee) -> dict[str, Any]:
         """Send one packet down an LSP, and return where it was seen.
 
         The keys are `delivered`, `as_planned` and `hops`; a hop has `link`, `source`, `target`,

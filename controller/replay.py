@@ -3,10 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from ..algorithms import Request
-from ..algorithms.bulk import Outcome
-from ..traffic.playback import Answer, Decider, Progress, play
-from ..traffic.record import Record, Rerouting
-from ..traffic.workload import Workload
+from ..algorithms.kernels.bulk import Outcome
+from ..traffic.workload.playback import Answer, Decider, Progress, play
+from ..traffic.workload.record import Record, Rerouting
+from ..traffic.workload.requests import Workload
 from .errors import Rejected
 from .lsp import LspSpec
 from .server import RouteServer

@@ -8,23 +8,23 @@ from typing import TYPE_CHECKING, Any, Self
 from ..algorithms import Router
 from ..topologies import Network
 from ..topologies.units import MAX_BANDWIDTH
-from ..traffic.guarantee import Promise, emulated_bps
-from .books import admission
-from .books.books import Books
-from .books.snapshot import Snapshot
-from .books.validation import check_spec, require_between
+from ..traffic.guarantee import Guarantee, emulated_bps
 from .errors import NotFound, Rejected
 from .events import outcome_of
 from .keeper import Keeper
 from .lsp import Lsp, LspSpec
+from .pce import admission
+from .pce.database import Books
+from .pce.snapshot import Snapshot
+from .pce.validation import check_spec, require_between
 from .portmap import PortMap, default_port_map
 from .status import Audit, Counters, Event, LinkState, Outcome, Plan
 from .turns import Turns
 
 if TYPE_CHECKING:
-    from .dataplane.watcher import Watcher
-    from .store import Store
-    from .switches import Switches
+    from .southbound.switches import Switches
+    from .southbound.watcher import Watcher
+    from .store.state_file import Store
 
 
 class RouteServer:
@@ -78,9 +78,9 @@ class RouteServer:
         if self._switches is None:
             return
         # These import os-ken, which the simulator must do without.
-        from .dataplane.installer import Installer
-        from .dataplane.rules import Rulebook
-        from .dataplane.watcher import Watcher
+        from .southbound.installer import Installer
+        from .southbound.rules import Rulebook
+        from .southbound.watcher import Watcher
 
         rulebook = Rulebook(self.network, self.port_map, self.scale, self._enforce)
         installer = Installer(self._switches, rulebook)
@@ -218,11 +218,11 @@ class RouteServer:
         with self._lock:
             return [self.link(arc.id) for arc in self.network.arcs]
 
-    def promises(self, lsp_id: int | None = None) -> list[Promise]:
-        """Return what packets must bear out: one promise for each direction that is up."""
+    def guarantees(self, lsp_id: int | None = None) -> list[Guarantee]:
+        """Return what packets must bear out: one guarantee for each direction that is up."""
         with self._lock:
             return [
-                Promise(
+                Guarantee(
                     lsp.id,
                     self.network.arcs[leg.links[0]].source,
                     self.network.arcs[leg.links[-1]].target,
@@ -260,7 +260,7 @@ class RouteServer:
         installer = self._keeper.installer
         if installer is None:
             return Counters({}, {}, {}, {})
-        from .dataplane.listings import read_counters
+        from .southbound.listings import read_counters
 
         return read_counters(installer.switches, installer.rulebook, self.lsps() if meters else [])
 

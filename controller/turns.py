@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
-from .books.books import Change
 from .keeper import Keeper
+from .pce.database import Change
 
 Result = TypeVar("Result")
 

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from mplslab.cli.reproduce import columns, remarks
+from mplslab.cli.commands.reproduce import columns, remarks
 
 PAGE = Path(__file__).with_name("reproduction.md")
 MARK = "<!-- make_reproduction.py writes what follows. -->\n"

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from ..topologies import InputError, Network, load_network
 from ..topologies.output import check_writable
-from ..traffic.record import write_decisions
-from ..traffic.workload_options import DEFAULT_REQUESTS, Numbers, make_workloads
+from ..traffic.workload.options import DEFAULT_REQUESTS, Numbers, make_workloads
+from ..traffic.workload.record import write_decisions
 from .comparison import Comparison, checked_algorithms
-from .limits import bounds_document
+from .flow_bounds import bounds_document
 from .published import reproduction_document
-from .published.bench import Bench
+from .published.runner import ExperimentRunner
 from .results import Document
 from .workers import run_tasks
 
@@ -88,7 +88,7 @@ def reproduce(
     >>> reproduce("kl1-bounds")["missed"]
     0
     """
-    return reproduction_document(names, Bench(seed, jobs, scheduler))
+    return reproduction_document(names, ExperimentRunner(seed, jobs, scheduler))
 
 
 def _loaded(network: Network | str | Path) -> Network:

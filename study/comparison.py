@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from ..algorithms.registry import create, split_specs
+from ..algorithms.plugins.registry import create, split_specs
 from ..topologies import Network
-from ..traffic.record import Record
-from ..traffic.workload import Workload
-from ..traffic.workload_options import require_within
+from ..traffic.workload.options import require_within
+from ..traffic.workload.record import Record
+from ..traffic.workload.requests import Workload
 from .results import Document, make_document
 from .simulator import Task
 

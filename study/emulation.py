@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..testbed.machine import check_machine, check_size
 from ..testbed.options import EmulationOptions
 from ..testbed.runs import EmulatedRun, emulate_runs
-from ..testbed.sandbox import Progress
-from ..traffic.budget import choose_scale
+from ..testbed.sandbox.launch import Progress
+from ..testbed.sandbox.machine import check_machine, check_size
 from ..traffic.guarantee import ETHERNET_HEADER
-from ..traffic.workload import Workload
+from ..traffic.probing.budget import choose_scale
+from ..traffic.workload.requests import Workload
 from .results import Document, make_document
 from .simulator import Task, alive_at_end
 

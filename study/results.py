@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.graph import build_graph
+from ..algorithms.kernels.graph import build_graph
 from ..topologies import Network
 from ..topologies.units import MBIT, to_mbps
-from ..traffic.record import PairTally, Record, curve_points, merge_tallies
-from ..traffic.workload import Ints, Workload, pair_ends
+from ..traffic.workload.record import PairTally, Record, curve_points, merge_tallies
+from ..traffic.workload.requests import Ints, Workload, pair_ends
 from .statistics import half_width, jain_index, mean, plain, plain_list
 
 Document = dict[str, Any]
@@ -179,7 +179,7 @@ def _pairs(
     source, target = np.divmod(keys, len(network.nodes))
     left: Sequence[float | None] = [None] * len(keys)
     if maxflows:
-        from ..algorithms.maxflow import max_flow_values
+        from ..algorithms.flows.maxflow import max_flow_values
 
         graph = build_graph(network)
         flows = [max_flow_values(graph, record.room, source, target) for record in runs]
@@ -207,7 +207,7 @@ def _bound(workload: Workload, groups: Sequence[Sequence[Record]]) -> float | No
     tally = _mean_tally(groups[0])
     if any(all(record.first_rejection is None for record in runs) for runs in groups):
         return plain(tally.offered.sum() / MBIT)
-    from ..algorithms.bounds import throughput_bound
+    from ..algorithms.flows.bounds import throughput_bound
 
     names = workload.network.nodes
     pairs = tuple((names[key // len(names)], names[key % len(names)]) for key in tally.key.tolist())

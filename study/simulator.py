@@ -7,13 +7,13 @@ from functools import cache
 from typing import Any
 
 from ..algorithms import Request, Router
-from ..algorithms.bulk import Decisions, Outcome
-from ..algorithms.registry import ALIASES, BUILT_IN
+from ..algorithms.kernels.bulk import Decisions, Outcome
+from ..algorithms.plugins.registry import ALIASES, BUILT_IN
 from ..algorithms.request import Path
 from ..topologies import load_network
-from ..traffic.playback import Answer, Decider, Progress, play
-from ..traffic.record import Record
-from ..traffic.workload import Arrivals, Workload
+from ..traffic.workload.playback import Answer, Decider, Progress, play
+from ..traffic.workload.record import Record
+from ..traffic.workload.requests import Arrivals, Workload
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from statistics import fmean, stdev
 
 import numpy as np
 
-from ..traffic.workload import Floats
+from ..traffic.workload.requests import Floats
 
 
 def plain(value: float) -> float:

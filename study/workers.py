@@ -11,9 +11,9 @@ from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
 
 from ..topologies import InputError, MachineError
-from ..traffic.playback import Progress
-from ..traffic.record import Record
-from ..traffic.workload_options import require_within
+from ..traffic.workload.options import require_within
+from ..traffic.workload.playback import Progress
+from ..traffic.workload.record import Record
 from .simulator import Task, simulate_task
 
 MAX_JOBS = 1024
@@ -33,7 +33,7 @@ def run_tasks(
     meter = _Meter(tasks, progress)
     if scheduler is not None:
         return _on_dask(tasks, scheduler, meter)
-    return _Crew(tasks, meter).work(min(jobs or _cores(), len(tasks)) - 1)
+    return WorkerPool(tasks, meter).work(min(jobs or _cores(), len(tasks)) - 1)
 
 
 def _cores() -> int:
@@ -60,7 +60,7 @@ class _Meter:
         return report
 
 
-class _Crew:
+class WorkerPool:
     """This process starts on the tasks at once; workers join it if they are still worth starting.
 
     The standard pools cannot be stopped in the middle of a task, which Ctrl-C needs.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..topologies import InputError
-from ..traffic.budget import DEFAULT_PACKET_BUDGET
+from ..traffic.probing.budget import DEFAULT_PACKET_BUDGET
 
 DATAPATHS = ("user", "kernel")
 SMALLEST_PACKET, LARGEST_PACKET = 100, 1500

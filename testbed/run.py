@@ -5,15 +5,15 @@ from functools import partial
 
 from ..controller.replay import replay
 from ..controller.server import RouteServer
-from ..controller.switches import Switches
+from ..controller.southbound.switches import Switches
 from ..topologies import MachineError
-from ..traffic.workload import Workload
-from .network import Testbed
+from ..traffic.workload.requests import Workload
+from .network.ovs import OPENFLOW_PORT
+from .network.testbed import Testbed
 from .options import EmulationOptions
-from .ovs import OPENFLOW_PORT
 from .runs import EmulatedRun
-from .sandbox import Progress
-from .verify import Verifier
+from .sandbox.launch import Progress
+from .verification.verifier import Verifier
 
 
 def run_algorithms(
@@ -55,7 +55,7 @@ def run_algorithms(
                     cut=partial(_set_link, testbed, server, up=False),
                 )
                 verifier = Verifier(
-                    testbed, server.promises(), options.packet_size, options.packet_budget, named
+                    testbed, server.guarantees(), options.packet_size, options.packet_budget, named
                 )
                 verification = verifier.run() if options.verify else None
                 frames = verifier.wire_frames if options.keep_frames else []

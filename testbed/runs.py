@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ..traffic.record import Record
-from ..traffic.workload import Workload
+from ..traffic.workload.record import Record
+from ..traffic.workload.requests import Workload
 from .options import EmulationOptions
-from .sandbox import Progress, Remote, run_in_sandbox
+from .sandbox.launch import Progress, Remote, run_in_sandbox
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ def emulate_runs(
     keep_decisions: bool,
     progress: Progress,
 ) -> list[EmulatedRun]:
-    job = Remote(".run", "run_algorithms")
+    job = Remote("run", "run_algorithms")
     runs: list[EmulatedRun] = run_in_sandbox(
         partial(job, workload, algorithms, scale, options, keep_decisions), progress
     )

@@ -1,4 +1,4 @@
-"""What an LSP is promised, in the numbers that meters, shapers and the verdict all share."""
+"""What an LSP is guaranteed, in the numbers that meters, shapers and the verdict all share."""
 
 import math
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Header:
 
 
 @dataclass(frozen=True)
-class Promise:
+class Guarantee:
     """What the route server claims of one direction of an LSP; packets must bear it out."""
 
     id: int

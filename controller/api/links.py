@@ -43,7 +43,7 @@ def change_link(service: Changing, id: int, body: LinkChange) -> answers.Changed
 
 
 def _resize(service: Service, arc_id: int, capacity: int) -> None:
-    """Change the wire and the books in the order that never promises more than the wire has."""
+    """Change the wire and the books in the order that never admits more than the wire has."""
     growing = capacity > service.server.link(arc_id).capacity
     if service.lab and growing:
         service.lab.set_link_capacity(arc_id, capacity)

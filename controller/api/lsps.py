@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Body, Query, Request, Response
 
-from ...algorithms.registry import BUILT_IN
+from ...algorithms.plugins.registry import BUILT_IN
 from ...topologies.errors import InputError, suggest
 from ..errors import Rejected
 from ..lsp import Lsp

@@ -15,14 +15,14 @@ router = APIRouter(tags=["Measurements"])
 def verify(service: Measuring, body: NoOptions | None = None) -> dict[str, Any]:
     """Load every LSP that is up while its links are congested, and judge it by what arrives."""
     lab = service.require_lab("a verification")
-    promises = service.server.promises()
+    guarantees = service.server.guarantees()
     service.verifying = True
     try:
-        verification = lab.verify(promises)
+        verification = lab.verify(guarantees)
     finally:
         service.verifying = False
     # The gate holds back clients, but not a link or a switch that fails by itself.
-    if moved := {promise.id for promise in set(promises) - set(service.server.promises())}:
+    if moved := {guarantee.id for guarantee in set(guarantees) - set(service.server.guarantees())}:
         _withhold_verdicts(verification, moved)
     return verification
 
@@ -42,10 +42,10 @@ def _withhold_verdicts(verification: dict[str, Any], moved: set[int]) -> None:
 def trace(service: Measuring, id: int) -> answers.Trace:
     """Send one packet down an LSP, and tell on which wires it was seen, with which labels."""
     lab = service.require_lab("a trace")
-    promises = service.server.promises(id)
-    if not promises:
+    guarantees = service.server.guarantees(id)
+    if not guarantees:
         raise HTTPException(409, f"LSP {id} is down: {service.server.lsp(id).down_reason}")
-    traces = [lab.trace(promise) for promise in promises]
+    traces = [lab.trace(guarantee) for guarantee in guarantees]
     return {
         "id": id,
         "delivered": all(trace["delivered"] for trace in traces),

@@ -5,7 +5,7 @@ from typing import Annotated, cast
 
 from fastapi import APIRouter, BackgroundTasks, Query, Response
 
-from ...algorithms.registry import BUILT_IN
+from ...algorithms.plugins.registry import BUILT_IN
 from ...topologies.units import to_mbps
 from . import answers
 from .service import Reading

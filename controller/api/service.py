@@ -12,8 +12,8 @@ from fastapi import Depends, HTTPException, Query, Request, Response
 from ...topologies.layout import positions
 from ..lab import Lab
 from ..server import RouteServer
-from .gate import Gate
 from .load import LoadSampler
+from .measurement_lock import MeasurementLock
 
 Item = TypeVar("Item")
 _MOST_NAMED = 10
@@ -30,7 +30,7 @@ class Service:
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
-        self.gate = Gate()
+        self.gate = MeasurementLock()
         self.rewiring = threading.Lock()  # each change to a link waits for its own effect
         self.load = LoadSampler(self.server)
 

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from ...topologies.errors import InputError, suggest
 from ..results import Document, new_document
 from . import batches, dynamic, static, worst_cases
-from .bench import Bench
+from .runner import ExperimentRunner
 
 EXPERIMENTS = {
     experiment.name: experiment
@@ -16,7 +16,7 @@ EXPERIMENTS = {
 }
 
 
-def reproduction_document(names: Sequence[str], bench: Bench) -> Document:
+def reproduction_document(names: Sequence[str], runner: ExperimentRunner) -> Document:
     """Run the experiments with these names, or with none, all."""
     for name in names:
         if name not in EXPERIMENTS:
@@ -25,8 +25,8 @@ def reproduction_document(names: Sequence[str], bench: Bench) -> Document:
     began, experiments, verdicts = time.perf_counter(), [], []
     for name in dict.fromkeys(names or EXPERIMENTS):
         experiment = EXPERIMENTS[name]
-        bench.begin(name)
-        rows = list(experiment.measure(bench))
+        runner.begin(name)
+        rows = list(experiment.measure(runner))
         verdicts += [row.verdict for row in rows if not row.alternative]
         experiments.append(
             {
@@ -35,12 +35,12 @@ def reproduction_document(names: Sequence[str], bench: Bench) -> Document:
                 "source": experiment.source,
                 "method": experiment.method,
                 "rows": [asdict(row) for row in rows],
-                "studies": bench.studies,
+                "studies": runner.studies,
             }
         )
     return {
         **new_document("reproduce"),
-        "seed": bench.seed,
+        "seed": runner.seed,
         "notes": [],
         "seconds": round(time.perf_counter() - began, 1),
         "matched": verdicts.count("match"),

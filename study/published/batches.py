@@ -6,10 +6,10 @@ import numpy as np
 
 from ...topologies import load_network
 from ...topologies.units import MBIT
-from ...traffic.workload import Floats
+from ...traffic.workload.requests import Floats
 from ..statistics import half_width
-from .bench import WONG, Bench, Experiment
 from .rows import Row, claimed
+from .runner import WONG, Experiment, ExperimentRunner
 
 NETWORKS = 15
 BATCHES = (1, 20, 50, 100, 200, 500, 1000)
@@ -20,7 +20,7 @@ FEW_CLASSES = tuple(f"pbr-batch:classes={classes}" for classes in ("one", "size"
 PBR_ONLINE = "pbr:classes=one:profile=5"
 
 
-def batch_sizes(bench: Bench) -> Iterator[Row]:
+def batch_sizes(runner: ExperimentRunner) -> Iterator[Row]:
     """30-node networks: what larger batches change.
 
     1,000 requests of 1, 5 and 10 Mbit/s by Zipf's law on each of 15 generated Barabási-Albert
@@ -30,7 +30,7 @@ def batch_sizes(bench: Bench) -> Iterator[Row]:
     online algorithm. Wong's three tabulated networks gain 11% under MIRA, so "hardly" is read as
     under 15%.
     """
-    requests, bandwidth = _rejected(bench)
+    requests, bandwidth = _rejected(runner)
 
     def row(name: str, unit: str, claim: str, test: str) -> Row:
         table = (requests if unit == "requests" else bandwidth)[name]
@@ -51,12 +51,12 @@ def batch_sizes(bench: Bench) -> Iterator[Row]:
         yield row(name, "requests", "loses", "interval above 0")
 
 
-def _rejected(bench: Bench) -> tuple[dict[str, Floats], dict[str, Floats]]:
+def _rejected(runner: ExperimentRunner) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """Return each algorithm's rejected requests, and Mbit/s, by batch size and network."""
     pbrs = MANY_CLASSES + FEW_CLASSES
     networks = [load_network(f"barabasi-albert:30:seed={seed}") for seed in range(NETWORKS)]
     plans = {
-        (row, column): bench.plan(
+        (row, column): runner.plan(
             network,
             (MIRA, *pbrs) if batch > 1 else (MIRA, PBR_ONLINE),
             runs=1,
@@ -71,7 +71,7 @@ def _rejected(bench: Bench) -> tuple[dict[str, Floats], dict[str, Floats]]:
     requests, bandwidth = (
         {name: np.zeros((len(BATCHES), NETWORKS)) for name in (MIRA, *pbrs)} for _ in range(2)
     )
-    for cell, records in zip(plans, bench.records(list(plans.values())), strict=True):
+    for cell, records in zip(plans, runner.records(list(plans.values())), strict=True):
         for record in records:
             for name in pbrs if record.algorithm == PBR_ONLINE else [record.algorithm]:
                 requests[name][cell] = record.pairs.rejected.sum()

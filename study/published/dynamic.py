@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from ...topologies import load_network
 from ..results import Document
-from .bench import CAPONE, KAR, Bench, Experiment
 from .rows import Row, claimed, within_one_percent
+from .runner import CAPONE, KAR, Experiment, ExperimentRunner
 
 CAPONE_ALGORITHMS = ("min-hop", "mira", "vfd")
 
@@ -27,7 +27,7 @@ def _percent(result: Document) -> list[float]:
     return [100 * ratio for ratio in result["by_run"]["rejection_ratio"]]
 
 
-def kl1_load(bench: Bench) -> Iterator[Row]:
+def kl1_load(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1 ÷ 10: the load at which one request in 10,000 is rejected.
 
     Interpolated between loads 10 erlangs apart, each with 4 runs of 250,000 requests. Rejections
@@ -38,8 +38,8 @@ def kl1_load(bench: Bench) -> Iterator[Row]:
     published = {"mira": 420, "vfd": 450, "inverse-residual": 450}
 
     def sweep(algorithms: list[str], loads: str, title: str | None = None) -> list[Document]:
-        return bench.results(
-            bench.plan(network, algorithms, 4, requests=250_000, load=loads), title
+        return runner.results(
+            runner.plan(network, algorithms, 4, requests=250_000, load=loads), title
         )
 
     results = sweep(["mira", "inverse-residual"], "420-480:10", "kl1 ÷ 10, LSPs come and go")
@@ -57,14 +57,14 @@ def kl1_load(bench: Bench) -> Iterator[Row]:
         yield row.as_alternative() if algorithm == "inverse-residual" else row
 
 
-def kl1_recomputation(bench: Bench) -> Iterator[Row]:
+def kl1_recomputation(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1 ÷ 10: L-MIRA with its critical links found only now and then.
 
     5 runs of 100,000 requests at 500 erlangs, where finding them each time rejects about 1%.
     """
     specs = [f"l-mira:every={every}" for every in (1, 10, 25, 50, 100)]
     network = load_network("kl1", shrink=10)
-    always, *others = bench.results(bench.plan(network, specs, 5, requests=100_000, load=500))
+    always, *others = runner.results(runner.plan(network, specs, 5, requests=100_000, load=500))
     base = always["rejection_ratio"]
     for result in others:
         holds = base <= result["rejection_ratio"] <= 2 * base
@@ -75,10 +75,10 @@ def kl1_recomputation(bench: Bench) -> Iterator[Row]:
         yield row.noting(f"every=1 rejects {100 * base:.2f}%")
 
 
-def _capone(bench: Bench, net: str, loads: str) -> dict[str, list[float]]:
+def _capone(runner: ExperimentRunner, net: str, loads: str) -> dict[str, list[float]]:
     """Return each algorithm's percentage rejected in each run, over all the loads."""
-    comparison = bench.plan(load_network(net), CAPONE_ALGORITHMS, 4, requests=50_000, load=loads)
-    results = bench.results(comparison, plot_as=f"{net}, LSPs come and go")
+    comparison = runner.plan(load_network(net), CAPONE_ALGORITHMS, 4, requests=50_000, load=loads)
+    results = runner.results(comparison, plot_as=f"{net}, LSPs come and go")
     by_load = {
         name: [_percent(result) for result in results if result["algorithm"] == name]
         for name in CAPONE_ALGORITHMS
@@ -96,18 +96,18 @@ def _vfd_best(rejected: dict[str, list[float]]) -> Row:
     return row.noting(", ".join(f"{name} {share:.2f}%" for name, share in others.items()))
 
 
-def capone_3(bench: Bench) -> Iterator[Row]:
+def capone_3(runner: ExperimentRunner) -> Iterator[Row]:
     """capone-3: unbalanced traffic.
 
     The mean over 80, 90, 100 and 110 erlangs, each with 4 runs of 50,000 requests.
     """
-    rejected = _capone(bench, "capone-3", "80-110:10")
+    rejected = _capone(runner, "capone-3", "80-110:10")
     yield _vfd_best(rejected)
     same = rejected["mira"] == rejected["min-hop"]
     yield claimed("% rejected", "mira", "as min-hop", rejected["mira"], "equal in every run", same)
 
 
-def capone_pareto(bench: Bench) -> Iterator[Row]:
+def capone_pareto(runner: ExperimentRunner) -> Iterator[Row]:
     """capone-3: Pareto lifetimes in place of exponential ones.
 
     4 runs of 100,000 requests at 100 erlangs. The figure is the largest change in the percentage
@@ -115,8 +115,8 @@ def capone_pareto(bench: Bench) -> Iterator[Row]:
     """
     network = load_network("capone-3")
     exponential, *pareto = (
-        bench.by_algorithm(
-            bench.plan(network, CAPONE_ALGORITHMS, 4, requests=100_000, load=100, pareto=shape)
+        runner.by_algorithm(
+            runner.plan(network, CAPONE_ALGORITHMS, 4, requests=100_000, load=100, pareto=shape)
         )
         for shape in (None, 1.9, 1.95, 2.1, 3)
     )
@@ -127,12 +127,12 @@ def capone_pareto(bench: Bench) -> Iterator[Row]:
         yield row.noting(f"exponential lifetimes reject {base:.2f}%")
 
 
-def capone_5(bench: Bench) -> Iterator[Row]:
+def capone_5(runner: ExperimentRunner) -> Iterator[Row]:
     """capone-5: many critical links.
 
     The mean over 200, 210, 220 and 230 erlangs, each with 4 runs of 50,000 requests.
     """
-    yield _vfd_best(_capone(bench, "capone-5", "200-230:10"))
+    yield _vfd_best(_capone(runner, "capone-5", "200-230:10"))
 
 
 EXPERIMENTS = (

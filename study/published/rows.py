@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from ...algorithms.registry import create
+from ...algorithms.plugins.registry import create
 from ..statistics import half_width, mean, plain
 
 # One value for each run; None where a run had none, as with a first rejection that never came.

@@ -6,11 +6,11 @@ from statistics import stdev
 import numpy as np
 
 from ...topologies import load_network
-from ...traffic.workload import pair_ends
-from ..limits import bounds_document
+from ...traffic.workload.requests import pair_ends
+from ..flow_bounds import bounds_document
 from ..results import Document
-from .bench import ILIADIS, KAR, SURI, Bench, Experiment
 from .rows import Row, Values, claimed, exactly, inside_spread, within_one_percent
+from .runner import ILIADIS, KAR, SURI, Experiment, ExperimentRunner
 
 MI_BLA_REVERSED = "mi-bla:ties=highest"
 # The readings of MI-PA's critical paths that the text allows, besides widest-shortest.
@@ -46,11 +46,15 @@ def _compare(
 
 
 def _accepted(
-    bench: Bench, net: str, requests: int, published: Mapping[str, float], mix: str | None = None
+    runner: ExperimentRunner,
+    net: str,
+    requests: int,
+    published: Mapping[str, float],
+    mix: str | None = None,
 ) -> Iterator[Row]:
-    comparison = bench.plan(load_network(net, weights=mix), published, requests=requests)
+    comparison = runner.plan(load_network(net, weights=mix), published, requests=requests)
     title = f"{net}, {requests:,} requests" + (f", weights {mix}" if mix else "")
-    results = bench.by_algorithm(comparison, plot_as=title)
+    results = runner.by_algorithm(comparison, plot_as=title)
     return _compare(within_one_percent, "accepted Mbit/s", "accepted_bandwidth", published, results)
 
 
@@ -62,19 +66,19 @@ def _bounds(net: str, throughput: int, concurrent: int, fair: list[int]) -> Iter
         yield exactly(f"lexicographic, {pair['source']} → {pair['target']}", None, published, share)
 
 
-def kl1_bounds(_: Bench) -> Iterator[Row]:
+def kl1_bounds(_: ExperimentRunner) -> Iterator[Row]:
     """kl1: bounds, in Mbit/s."""
     return _bounds("kl1", 10800, 2700, [])
 
 
-def kl1_accepted(bench: Bench) -> Iterator[Row]:
+def kl1_accepted(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: bandwidth accepted of 7,000 requests."""
     published = {"min-hop": 10200, "wsp": 10770, "swp": 10550, "mi-bla": 10800, "mi-pa": 10610}
     published |= {"pbr": 10800, "wsum-max": 10800}
-    return _accepted(bench, "kl1", 7000, _with_alternatives(published))
+    return _accepted(runner, "kl1", 7000, _with_alternatives(published))
 
 
-def kl1_first_rejection(bench: Bench) -> Iterator[Row]:
+def kl1_first_rejection(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: the first request rejected.
 
     The papers read this off a curve of the mean, which leaves zero with the earliest run. For
@@ -82,23 +86,23 @@ def kl1_first_rejection(bench: Bench) -> Iterator[Row]:
     """
     first = {"min-hop": 3450, "wsp": 4750, "swp": 5230, "mi-bla": 5350, "mi-pa": 3950}
     published = _with_alternatives(first | {"pbr": 5125, "wsum-max": 5340})
-    results = bench.by_algorithm(bench.plan(load_network("kl1"), published, requests=7000))
+    results = runner.by_algorithm(runner.plan(load_network("kl1"), published, requests=7000))
     return _compare(inside_spread, "first rejection", "first_rejection", published, results)
 
 
-def kl1_rejected(bench: Bench) -> Iterator[Row]:
+def kl1_rejected(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: requests rejected of 5,000.
 
     Kar's figures are read off a plot. Iliadis and Bauer did not get Kar's figure for WSP either.
     """
     iliadis = _with_alternatives({"min-hop": 404, "wsp": 86, "swp": 0, "mi-bla": 0})
     kar = {"wsp": 340, "mira": 80, "l-mira": 0}
-    results = bench.by_algorithm(bench.plan(load_network("kl1"), iliadis | kar, requests=5000))
+    results = runner.by_algorithm(runner.plan(load_network("kl1"), iliadis | kar, requests=5000))
     yield from _compare(inside_spread, "rejected", "rejected", iliadis, results)
     yield from _compare(inside_spread, "rejected (Kar)", "rejected", kar, results)
 
 
-def kl1_by_pair(bench: Bench) -> Iterator[Row]:
+def kl1_by_pair(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: share of each pair's requests rejected, of 6,500 in all."""
     published = {
         "min-hop": (45.25, 7.55, 25.54, 7.58),
@@ -110,7 +114,7 @@ def kl1_by_pair(bench: Bench) -> Iterator[Row]:
     }
     network = load_network("kl1")
     sources, targets = pair_ends(network)
-    [records] = bench.records([bench.plan(network, published, requests=6500)])
+    [records] = runner.records([runner.plan(network, published, requests=6500)])
     for algorithm, figures in published.items():
         tallies = [record.pairs for record in records if record.algorithm == algorithm]
         places = np.searchsorted(tallies[0].key, sources * len(network.nodes) + targets)
@@ -119,14 +123,14 @@ def kl1_by_pair(bench: Bench) -> Iterator[Row]:
             yield _marked(inside_spread(f"%, {' → '.join(pair)}", algorithm, figure, shares))
 
 
-def kl1_failure(bench: Bench) -> Iterator[Row]:
+def kl1_failure(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: rerouting when link 1-3 is cut after 3,800 requests.
 
     The route server reroutes the link's LSPs with the algorithm that placed them.
     """
     others, miras = ("min-hop", "wsp"), ("mira", "l-mira")
-    comparison = bench.plan(load_network("kl1"), miras + others, requests=3800, fail="1:3@3800")
-    results = bench.by_algorithm(comparison)
+    comparison = runner.plan(load_network("kl1"), miras + others, requests=3800, fail="1:3@3800")
+    results = runner.by_algorithm(comparison)
 
     def share(figures: Document) -> float:
         return float(100 * figures["rerouted"] / (figures["rerouted"] + figures["lost"] or 1))
@@ -146,43 +150,43 @@ def kl1_failure(bench: Bench) -> Iterator[Row]:
             ).noting(f"reroutes {ours_share:.0f}% of the link's LSPs, {other} {their_share:.0f}%")
 
 
-def kl2_accepted(bench: Bench) -> Iterator[Row]:
+def kl2_accepted(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2: bandwidth accepted of 7,000 requests.
 
     The papers say only that all come close to the bound, which stands in for their figures.
     """
     algorithms = ("sp", "wsp", "swp", "mi-bla", "mi-pa", "pbr", "wsum-max")
-    return _accepted(bench, "kl2", 7000, dict.fromkeys(algorithms, 10800))
+    return _accepted(runner, "kl2", 7000, dict.fromkeys(algorithms, 10800))
 
 
-def kl2_plus_bounds(_: Bench) -> Iterator[Row]:
+def kl2_plus_bounds(_: ExperimentRunner) -> Iterator[Row]:
     """kl2+: bounds, in Mbit/s."""
     return _bounds("kl2+", 14400, 2000, [2400, 2000, 2800, 2400, 2000, 2000])
 
 
-def kl2_plus_11000(bench: Bench) -> Iterator[Row]:
+def kl2_plus_11000(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2+: bandwidth accepted of 11,000 requests.
 
     The paper prints WSP for the last of its five algorithms, and must mean SWP. For MI-PA it says
     "close to 13600".
     """
     published = {"sp": 13300, "wsp": 13400, "swp": 12600, "mi-bla": 13000, "mi-pa": 13600}
-    return _accepted(bench, "kl2+", 11000, _with_alternatives(published))
+    return _accepted(runner, "kl2+", 11000, _with_alternatives(published))
 
 
-def kl2_plus_15000(bench: Bench) -> Iterator[Row]:
+def kl2_plus_15000(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2+: bandwidth accepted of 15,000 requests."""
     published = {PBR_PROFILE: 14400, "wsum-max": 13360, "sp": 13380, "wsp": 13400}
-    return _accepted(bench, "kl2+", 15000, published)
+    return _accepted(runner, "kl2+", 15000, published)
 
 
-def kl2_plus_weighted(bench: Bench) -> Iterator[Row]:
+def kl2_plus_weighted(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2+: bandwidth accepted of 15,000 requests, with pairs weighted 1:2:4:2:2:1."""
     published = {PBR_PROFILE: 14400, WSUM_WEIGHTED: 14200, "sp": 13750, "wsp": 13750, "swp": 13500}
-    return _accepted(bench, "kl2+", 15000, published, SURI_MIX)
+    return _accepted(runner, "kl2+", 15000, published, SURI_MIX)
 
 
-def kl2_plus_large(bench: Bench) -> Iterator[Row]:
+def kl2_plus_large(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2+: how much the accepted bandwidth varies with requests of 100 to 300 Mbit/s.
 
     Pairs are weighted 1:2:4:2:2:1. The figure is the standard deviation of 100 runs, after 100
@@ -190,8 +194,8 @@ def kl2_plus_large(bench: Bench) -> Iterator[Row]:
     """
     others = (WSUM_WEIGHTED, "sp", "wsp", "swp")
     network = load_network("kl2+", weights=SURI_MIX)
-    comparison = bench.plan(network, (PBR_PROFILE, *others), 100, requests=100, sizes="100-300")
-    results = bench.by_algorithm(comparison, plot_as="kl2+, 100 requests of 100 to 300 Mbit/s")
+    comparison = runner.plan(network, (PBR_PROFILE, *others), 100, requests=100, sizes="100-300")
+    results = runner.by_algorithm(comparison, plot_as="kl2+, 100 requests of 100 to 300 Mbit/s")
     varies = {name: stdev(each["by_run"]["accepted_bandwidth"]) for name, each in results.items()}
     least = varies.pop(PBR_PROFILE)
     yield claimed(

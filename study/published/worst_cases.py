@@ -4,29 +4,31 @@ from collections.abc import Iterator
 
 from ...topologies import load_network
 from ...topologies.units import MBIT
-from ...traffic.workload_options import scripted
+from ...traffic.workload.options import scripted
 from ..comparison import Comparison
-from .bench import SURI, Bench, Experiment
 from .rows import Row, exactly
+from .runner import SURI, Experiment, ExperimentRunner
 
 N = 5
 GREEDY = ("min-hop", "wsp", "swp", "mira")
 WHOLE_PATHS = "pbr:split=false"
 
 
-def _family(bench: Bench, name: str, first: list[int], published: dict[str, int]) -> Iterator[Row]:
+def _family(
+    runner: ExperimentRunner, name: str, first: list[int], published: dict[str, int]
+) -> Iterator[Row]:
     """S0 asks for the sizes in `first`, then every other source for 1."""
     network = load_network(f"{name}:{N}")
     leader, *others = network.pairs
     requests = [(*leader, size * MBIT) for size in first] + [(*pair, MBIT) for pair in others]
     published = published | {"pbr": published[WHOLE_PATHS]}
-    results = bench.by_algorithm(Comparison([scripted(network, requests)], list(published)))
+    results = runner.by_algorithm(Comparison([scripted(network, requests)], list(published)))
     for algorithm, figure in published.items():
         row = exactly(name, algorithm, figure, results[algorithm]["accepted_bandwidth"])
         yield row.as_alternative() if algorithm == "pbr" else row
 
 
-def worst_cases(bench: Bench) -> Iterator[Row]:
+def worst_cases(runner: ExperimentRunner) -> Iterator[Row]:
     """Worst cases with n = 5: Mbit/s accepted.
 
     S0 asks first (for 1; for n at once; n times for 1), then each other source for 1. The paper's
@@ -34,10 +36,10 @@ def worst_cases(bench: Bench) -> Iterator[Row]:
     other reading, splits S0's share so that a request fits neither part. On the concentrator, C-D
     holds n + 1, so one more request fits behind S0's than the paper counts.
     """
-    yield from _family(bench, "parking-lot", [1], dict.fromkeys(GREEDY, 1) | {WHOLE_PATHS: N})
+    yield from _family(runner, "parking-lot", [1], dict.fromkeys(GREEDY, 1) | {WHOLE_PATHS: N})
     published = dict.fromkeys(GREEDY, N) | {WHOLE_PATHS: 2 * N}
-    yield from _family(bench, "concentrator", [N], published)
-    yield from _family(bench, "distributor", [1] * N, published | {"swp": 2 * N - 1})
+    yield from _family(runner, "concentrator", [N], published)
+    yield from _family(runner, "distributor", [1] * N, published | {"swp": 2 * N - 1})
 
 
 EXPERIMENTS = (Experiment("worst-cases", SURI, worst_cases),)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from matplotlib.axes import Axes
 
 from ...topologies.units import format_rate
-from ...traffic.verdict import FAIL, INCONCLUSIVE, PASS, severity, worst
+from ...traffic.probing.verdict import FAIL, INCONCLUSIVE, PASS, severity, worst
 from ..results import Document
 from .charts import finish, new_axes
 from .page import Finding, Section, Table

@@ -10,12 +10,12 @@ from types import SimpleNamespace
 from pyroute2 import IPRoute
 
 from ...controller.daemon import Settings
-from ..doorway import serve_doorway
-from ..network import Testbed
-from ..ovs import SwitchSockets
-from ..sandbox import Progress
-from ..supervisor import Supervisor
-from ..wires import Lane
+from ..live.host_exec import serve_exec
+from ..live.supervisor import Supervisor
+from ..network.ovs import SwitchSockets
+from ..network.testbed import Testbed
+from ..network.wires import Lane
+from ..sandbox.launch import Progress
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,10 @@ class AttachedTestbed(Testbed):
 
 
 def attend(
-    settings: Settings, parts: Parts, listener_fd: int, doorway_fd: int, progress: Progress
+    settings: Settings, parts: Parts, listener_fd: int, exec_fd: int, progress: Progress
 ) -> None:
     testbed = AttachedTestbed(settings, parts)
-    serve_doorway(doorway_fd, settings.network, parts.host_pids)
+    serve_exec(exec_fd, settings.network, parts.host_pids)
 
     def on_ready(step: str, done: float, total: float) -> None:
         testbed.borrow_switch_sockets()  # they exist only once the switches have their ports

@@ -14,21 +14,21 @@ from mininet.log import info, warn
 from mininet.net import Mininet
 from mininet.node import Controller
 
-from ...algorithms.registry import create
+from ...algorithms.plugins.registry import create
 from ...controller.daemon import Settings
 from ...controller.endpoint import DEFAULT_PORT, open_endpoint
 from ...controller.portmap import stated_port_map
-from ...controller.store import check_state
+from ...controller.store.state_file import check_state
 from ...topologies import InputError, MachineError
-from ...traffic.budget import standing_scale
-from ..machine import check_machine, check_size
+from ...traffic.probing.budget import standing_scale
+from ..network.ovs import require_datapath
 from ..options import EmulationOptions
-from ..ovs import require_datapath
+from ..sandbox.machine import check_machine, check_size
 from .attached import Parts
+from .discovery import Discovery, discover
 from .process import AttachedProcess
 from .prompt import add_commands
 from .rewiring import rewire
-from .survey import Survey, survey
 from .switches import (
     adjust_switches,
     start_access_switches,
@@ -77,7 +77,7 @@ class RouteController(Controller):  # type: ignore[misc]
 
     def start(self) -> None:
         net = self._find_net()
-        found = survey(net)
+        found = discover(net)
         settings = self._settings(found)
         daemon_pid = switch_daemon_pid()
         for assumption in found.network.assumptions:
@@ -158,7 +158,7 @@ class RouteController(Controller):  # type: ignore[misc]
                 return candidate
         raise InputError(f"{self.name} is in no network: add it with net.addController()")
 
-    def _settings(self, found: Survey) -> Settings:
+    def _settings(self, found: Discovery) -> Settings:
         network = found.network
         fitted = standing_scale([arc.capacity for arc in network.arcs])
         scale = self._options.scale or (1 if found.has_access_switches else fitted)
@@ -166,7 +166,7 @@ class RouteController(Controller):  # type: ignore[misc]
         if self._state:
             check_state(self._state, network)
         port_map = stated_port_map(network)
-        assert port_map  # a survey states every switch
+        assert port_map  # discovery states every switch
         return Settings(
             network=network,
             algorithm=self._algorithm,

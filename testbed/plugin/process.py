@@ -10,9 +10,9 @@ from multiprocessing import Pipe
 
 from ...controller.daemon import Settings
 from ...topologies import MachineError
-from .. import inside
-from ..doorway import open_doorway
-from ..standing import STOP_SECONDS
+from ..live.host_exec import listen_for_exec
+from ..live.launch import STOP_SECONDS
+from ..sandbox import init
 from .attached import Parts, attend
 
 # Mininet's network and processes must stay in sight, so of a sandbox it gets only the mounts.
@@ -23,10 +23,10 @@ class AttachedProcess:
     def __init__(self, settings: Settings, parts: Parts, listener: socket.socket) -> None:
         self._ready = False
         self._channel, far_end = Pipe()
-        with far_end, open_doorway(listener.getsockname()[1]) as doorway:
-            sockets = listener.fileno(), doorway.fileno()
+        with far_end, listen_for_exec(listener.getsockname()[1]) as exec_socket:
+            sockets = listener.fileno(), exec_socket.fileno()
             self._process = subprocess.Popen(
-                [*_ENTER, sys.executable, "-P", "-m", inside.__name__, str(far_end.fileno()), "2"],
+                [*_ENTER, sys.executable, "-P", "-m", init.__name__, str(far_end.fileno()), "2"],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[far_end.fileno(), *sockets],
                 start_new_session=True,  # Ctrl-C at the prompt is Mininet's

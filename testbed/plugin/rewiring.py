@@ -11,12 +11,12 @@ from pyroute2 import IPRoute, NetlinkError
 
 from ...controller.portmap import HOST_PORT, PortMap
 from ...traffic.guarantee import emulated_bps
-from .. import wires
-from ..hosts import prepare_host, silence_ipv6
-from .survey import ACCESS_PORT, Survey
+from ..network import wires
+from ..network.hosts import prepare_host, silence_ipv6
+from .discovery import ACCESS_PORT, Discovery
 
 
-def rewire(net: Any, found: Survey, port_map: PortMap, scale: float) -> dict[int, wires.Lane]:
+def rewire(net: Any, found: Discovery, port_map: PortMap, scale: float) -> dict[int, wires.Lane]:
     """Return the lane of each arc."""
     network = found.network
     for link in net.links:

@@ -9,8 +9,8 @@ from mininet.node import OVSSwitch
 from pyroute2 import IPRoute
 
 from ...topologies import MachineError
+from .discovery import Discovery
 from .rewiring import access_ports, delete_interface
-from .survey import Survey
 
 # The route server takes the newest; the oldest is what `dpctl` speaks unless told otherwise.
 _PROTOCOLS = "OpenFlow10,OpenFlow13"
@@ -21,7 +21,7 @@ def adjust_switches(net: Any, datapath: str) -> None:
         switch.datapath, switch.protocols = datapath, _PROTOCOLS
 
 
-def start_access_switches(found: Survey, controller: Any, datapath: str) -> list[Any]:
+def start_access_switches(found: Discovery, controller: Any, datapath: str) -> list[Any]:
     """Start them beside the user's network, which goes on showing only what the user built."""
     switches = []
     for node in found.hosts if found.has_access_switches else ():

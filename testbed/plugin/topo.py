@@ -8,7 +8,7 @@ from mininet.topo import Topo
 from ...controller.portmap import HOST_PREFIX_LENGTH, default_port_map
 from ...topologies import InputError, Network, load_network
 from ...topologies.units import to_mbps
-from ..machine import check_size
+from ..sandbox.machine import check_size
 
 
 class NetworkTopo(Topo):  # type: ignore[misc]

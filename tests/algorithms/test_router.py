@@ -7,8 +7,8 @@ import pytest
 from support.routing import churn, random_network, random_requests
 
 from mplslab.algorithms import Request, Router
-from mplslab.algorithms.bulk import Outcome
-from mplslab.algorithms.pairs import weighed_pairs
+from mplslab.algorithms.kernels.bulk import Outcome
+from mplslab.algorithms.routing.pairs import weighed_pairs
 from mplslab.topologies import InputError, Link, Network, load_network
 from mplslab.topologies.units import MBIT
 

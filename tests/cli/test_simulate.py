@@ -12,7 +12,7 @@ import pytest
 from support.sources import CHECKOUT
 from support.testbed import MPLSLAB
 
-from mplslab.algorithms.registry import BUILT_IN
+from mplslab.algorithms.plugins.registry import BUILT_IN
 from mplslab.cli.main import main
 
 

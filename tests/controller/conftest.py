@@ -1,6 +1,6 @@
 import pytest
 
-from mplslab.controller.dataplane import meter_guard
+from mplslab.controller.southbound import meter_guard
 
 
 @pytest.fixture(autouse=True)

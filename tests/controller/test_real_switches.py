@@ -16,7 +16,7 @@ from mplslab.controller.errors import SwitchError
 from mplslab.controller.events import KEPT_EVENTS
 from mplslab.controller.lsp import TCP, UDP, TrafficMatch
 from mplslab.controller.status import Audit
-from mplslab.testbed.verify import trace
+from mplslab.testbed.verification.verifier import trace
 
 OFCTL = "ovs-ofctl -O OpenFlow13"
 # The nodes a, d, b, c and e have the switches s1 to s5.
@@ -53,7 +53,7 @@ def test_an_lsp_is_moved_resized_and_displaced_under_traffic_and_loses_no_packet
             server.change(lsp.id, constraints=via(hops), bandwidth=megabits * M)
         server.add(ask("ad", 10, priority=0, constraints=via("d")))
     assert ways(server) == {1: "abd", 2: "ad"}
-    assert trace(testbed, server.promises()[0])["as_planned"]
+    assert trace(testbed, server.guarantees()[0])["as_planned"]
 
 
 @on_real_switches
@@ -110,7 +110,7 @@ def test_lsps_leave_a_cut_link_and_a_deleted_switch(server, testbed):
     shell("ovs-vsctl del-br s3")
     wait_until(lambda: ways(server) == {1: "aced", 2: "aced", 3: ""})
     assert server.audit(mend=False) == []
-    assert all(trace(testbed, promise)["as_planned"] for promise in server.promises())
+    assert all(trace(testbed, guarantee)["as_planned"] for guarantee in server.guarantees())
 
 
 @on_real_switches

@@ -8,12 +8,12 @@ from support.routing import random_network
 from support.sources import CHECKOUT
 from support.testbed import mplslab
 
-from mplslab.algorithms.registry import BUILT_IN
+from mplslab.algorithms.plugins.registry import BUILT_IN
 from mplslab.controller.replay import replay
 from mplslab.controller.server import RouteServer
 from mplslab.study.simulator import Task, alive_at_end, simulate_task
 from mplslab.topologies import load_network
-from mplslab.traffic.workload_options import make_workloads
+from mplslab.traffic.workload.options import make_workloads
 
 OWN = f"{CHECKOUT / 'examples' / 'least_loaded.py'}:LeastLoaded"
 ALGORITHMS = [

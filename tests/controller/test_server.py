@@ -18,11 +18,11 @@ from support.lsps import THREE_WAYS, M, ask, assert_sound, mesh, reason, via, wa
 from support.model_switch import connected_fabric, served_fabric
 from support.testbed import wait_until
 
-from mplslab.controller.dataplane import failover, installer
 from mplslab.controller.errors import Rejected, SwitchError
 from mplslab.controller.lsp import TrafficMatch
 from mplslab.controller.server import RouteServer
-from mplslab.controller.store import Store
+from mplslab.controller.southbound import failover, installer
+from mplslab.controller.store.state_file import Store
 
 NETWORK = mesh("ab bd ac cd ad:6 ad:4 b>c", node_capacity={"b": 14 * M})
 sizes = st.integers(1, 7)

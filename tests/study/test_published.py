@@ -8,9 +8,9 @@ from support.sources import CHECKOUT
 
 from mplslab.study import reproduce
 from mplslab.study.published import EXPERIMENTS, batches
-from mplslab.study.published.bench import Bench
 from mplslab.study.published.dynamic import load_at
 from mplslab.study.published.rows import exactly, inside_spread, within_one_percent
+from mplslab.study.published.runner import ExperimentRunner
 from mplslab.topologies import InputError
 
 
@@ -77,12 +77,12 @@ def test_the_greedy_algorithms_reject_what_iliadis_and_bauer_report():
 
 
 def test_cut_short_every_experiment_still_runs_and_the_figures_then_miss(monkeypatch):
-    def brief(bench, network, algorithms, runs=20, **workload):
+    def brief(runner, network, algorithms, runs=20, **workload):
         workload |= {"requests": 40, "warmup": 0, "fail": "1:3@40" if "fail" in workload else ()}
-        return plan(bench, network, algorithms, min(runs, 2), **workload)
+        return plan(runner, network, algorithms, min(runs, 2), **workload)
 
-    plan = Bench.plan
-    monkeypatch.setattr(Bench, "plan", brief)
+    plan = ExperimentRunner.plan
+    monkeypatch.setattr(ExperimentRunner, "plan", brief)
     monkeypatch.setattr(batches, "NETWORKS", 2)
     monkeypatch.setattr(batches, "BATCHES", (1, 20, 1000))
     document = json.loads(json.dumps(reproduce(), allow_nan=False))

@@ -13,7 +13,6 @@ from scipy import stats
 from mplslab.study import results, simulate
 from mplslab.topologies import Link, Network, load_network
 from mplslab.topologies.units import MBIT
-from mplslab.traffic import workload
 
 SMALL = load_network("kl1", shrink=50)
 
@@ -67,7 +66,7 @@ def decided(tmp_path):
 
 
 def test_every_figure_follows_from_the_decisions(decided, monkeypatch):
-    monkeypatch.setattr(workload, "CHUNK", 37)
+    monkeypatch.setattr("mplslab.traffic.workload.requests.CHUNK", 37)
     document, lines = decided(SMALL, "min-hop", requests=300)
     [result] = document["results"]
     accepted = [line["bandwidth"] if line["path"] else 0 for line in lines]

@@ -40,20 +40,20 @@ class PaperLab:
     def set_link_capacity(self, arc_id, capacity):
         self.capacities[arc_id] = capacity
 
-    def verify(self, promises):
+    def verify(self, guarantees):
         self.meanwhile()
         lsps = [
             {
-                "id": promise.id,
-                "reserved_bps": promise.reserved_bps,
-                "delivered_bps": promise.reserved_bps,
-                "verdict": self.verdicts.get(promise.id, "pass"),
-                "observed_path": self.server.network.nodes_along(promise.links),
+                "id": guarantee.id,
+                "reserved_bps": guarantee.reserved_bps,
+                "delivered_bps": guarantee.reserved_bps,
+                "verdict": self.verdicts.get(guarantee.id, "pass"),
+                "observed_path": self.server.network.nodes_along(guarantee.links),
                 "problems": [],
             }
-            for promise in promises
+            for guarantee in guarantees
         ]
-        used = len({arc for promise in promises for arc in promise.links})
+        used = len({arc for guarantee in guarantees for arc in guarantee.links})
         return {
             "verdict": next(iter(self.verdicts.values()), "pass"),
             "reasons": [],

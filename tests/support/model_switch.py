@@ -16,7 +16,7 @@ from os_ken.ofproto import ofproto_v1_3_parser as parser
 
 from mplslab.controller.portmap import default_port_map
 from mplslab.controller.server import RouteServer
-from mplslab.controller.switches import Switches
+from mplslab.controller.southbound.switches import Switches
 
 HEADER = struct.Struct(ofp.OFP_HEADER_PACK_STR)
 PREREQUISITES = {
@@ -243,24 +243,24 @@ class Fabric:
                 trip.classes.add(packet.get("mpls_tc"))
         return trip
 
-    def follow(self, promise):
-        return self.send(promise.source, promise.target, **vars(promise.header))
+    def follow(self, guarantee):
+        return self.send(guarantee.source, guarantee.target, **vars(guarantee.header))
 
     def assert_keeps(self, server):
-        """Every promise holds for packets, and the switches hold nothing else of any LSP."""
-        for promise in server.promises():
-            trip = self.follow(promise)
-            assert (trip.delivered_to, trip.lsps) == (promise.target, {promise.id})
-            assert (tuple(trip.links), tuple(trip.labels)) == (promise.links, promise.labels)
+        """Every guarantee holds for packets, and the switches hold nothing else of any LSP."""
+        for guarantee in server.guarantees():
+            trip = self.follow(guarantee)
+            assert (trip.delivered_to, trip.lsps) == (guarantee.target, {guarantee.id})
+            assert (tuple(trip.links), tuple(trip.labels)) == (guarantee.links, guarantee.labels)
             assert trip.classes == {5}
             (kbps,) = trip.meters
-            assert promise.reserved_bps <= kbps * 1000 <= promise.reserved_bps * 1.02 + 1000
+            assert guarantee.reserved_bps <= kbps * 1000 <= guarantee.reserved_bps * 1.02 + 1000
         lsps = [lsp for lsp in server.lsps() if lsp.up]
         flows = [item for switch in self.switches.values() for item in switch.flows.items()]
         labels = [value for (_, match), _ in flows for name, value in match if name == "mpls_label"]
         assert sorted(labels) == sorted(x for lsp in lsps for leg in lsp.legs for x in leg.labels)
         assert {flow.cookie for _, flow in flows} - {0} == {lsp.id for lsp in lsps}
-        assert sum(len(s.meters) for s in self.switches.values()) == len(server.promises())
+        assert sum(len(s.meters) for s in self.switches.values()) == len(server.guarantees())
 
 
 @contextmanager

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from support.sources import CHECKOUT
 
-from mplslab.testbed.ovs import start_ovs
-from mplslab.testbed.sandbox import run_in_sandbox
+from mplslab.testbed.network.ovs import start_ovs
+from mplslab.testbed.sandbox.launch import run_in_sandbox
 
 
 @dataclass

@@ -10,14 +10,13 @@ from functools import partial
 import pytest
 
 from mplslab.controller.server import RouteServer
-from mplslab.controller.switches import Switches
-from mplslab.testbed.network import Testbed
-from mplslab.testbed.ovs import OPENFLOW_PORT
-from mplslab.testbed.sandbox import run_in_sandbox
-
-from .lsps import THREE_WAYS
-from .sabotage import shell
-from .testbed import wait_until
+from mplslab.controller.southbound.switches import Switches
+from mplslab.testbed.network.ovs import OPENFLOW_PORT
+from mplslab.testbed.network.testbed import Testbed
+from mplslab.testbed.sandbox.launch import run_in_sandbox
+from mplslab.tests.support.lsps import THREE_WAYS
+from mplslab.tests.support.sabotage import shell
+from mplslab.tests.support.testbed import wait_until
 
 SO_RCVBUFFORCE = 33
 

@@ -4,8 +4,8 @@ import re
 import time
 from collections import Counter
 
-from mplslab.controller.dataplane.meter_guard import GATHER_SECONDS
 from mplslab.controller.portmap import default_port_map
+from mplslab.controller.southbound.meter_guard import GATHER_SECONDS
 
 _DUMP = """for bridge in $(ovs-vsctl list-br); do
     echo "bridge $bridge"

@@ -7,7 +7,7 @@ from scapy.utils import rdpcap
 from support import sabotage
 from support.testbed import mplslab, up
 
-from mplslab.testbed.sandbox import run_in_sandbox
+from mplslab.testbed.sandbox.launch import run_in_sandbox
 
 pytestmark = pytest.mark.switches
 

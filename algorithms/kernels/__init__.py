@@ -1,0 +1,1 @@
+"""The compiled parts that algorithms share: graph arrays, searches and the request loop."""

@@ -1,0 +1,1 @@
+"""Algorithms by name, their options, and users' own."""

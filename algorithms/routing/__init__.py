@@ -1,0 +1,1 @@
+"""Path selection: a module for each algorithm."""

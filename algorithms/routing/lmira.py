@@ -1,0 +1,151 @@
+"""L-MIRA (Kar, Kodialam and Lakshman, 2000, section VII.B).
+
+Pairs are ranked by present maxflow, smallest first, and each outweighs all after it. The paper's
+weights overflow a float, so paths are compared exactly, a digit to a pair: as many digits as fit
+make one search, and only the arcs of its best paths go on to the next.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..flows.maxflow import PAIR_BUDGET
+from ..kernels.bulk import Alive, Chunk, arrive, settle
+from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..kernels.graph import Graph
+from ..kernels.search import Search, found, shortest_path
+from ..ledger import Books
+from ..request import Path, Request
+from .mira import CriticalLinks, Delta, Every, Interference, add_criticality, count_arrival
+
+# A float holds every whole number up to this.
+EXACT = 2**53
+
+
+class Ranking(NamedTuple):
+    order: Ints
+    digits: Floats
+    best: Mask  # the arcs of the paths that are best so far
+
+
+@step
+def _sort_pairs(order: Ints, value: Ints) -> None:
+    # By insertion, since one request hardly changes the order.
+    for last in range(1, len(order)):
+        pair, at = order[last], last
+        while at and (
+            value[order[at - 1]] > value[pair]
+            or (value[order[at - 1]] == value[pair] and order[at - 1] > pair)
+        ):
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = pair
+
+
+@step
+def _keep_best(graph: Graph, search: Search, ranking: Ranking, source: int, target: int) -> bool:
+    """Keep the arcs of the lightest paths, and clear the digits. Tell whether there is a path."""
+    _, digits, best = ranking
+    if not shortest_path(graph, search, digits, best, source, target):
+        return False
+    distance, leads_on, queue = search.distance, search.waiting, search.values
+    for node in range(len(leads_on)):
+        leads_on[node] = False
+    leads_on[target], queue[0], size = True, target, 1
+    while size:
+        size -= 1
+        node = queue[size]
+        for slot in range(graph.in_start[node], graph.in_start[node + 1]):
+            arc = graph.in_arc[slot]
+            tail = graph.tail[arc]
+            best[arc] &= distance[tail] + digits[arc] == distance[node]
+            if best[arc] and not leads_on[tail]:
+                leads_on[tail], queue[size] = True, tail
+                size += 1
+    for arc in range(len(best)):
+        best[arc] &= leads_on[graph.head[arc]]
+        digits[arc] = 0
+    return True
+
+
+@lean_kernel
+def _route(
+    graph: Graph,
+    search: Search,
+    state: Interference,
+    ranking: Ranking,
+    usable: Mask,
+    source: int,
+    target: int,
+) -> int:
+    flows, (order, digits, best) = state.flows, ranking
+    _sort_pairs(order, flows.value)
+    for arc in range(len(best)):
+        best[arc], digits[arc] = usable[arc], 0
+    # Always leave room for the last digit, which counts the arcs that are critical for nobody.
+    nodes = len(search.path)
+    unit = EXACT
+    for pair in order:
+        if flows.source[pair] == source and flows.target[pair] == target:
+            continue
+        critical, base = flows.critical[pair, : flows.listed[pair]], 1
+        for arc in critical:
+            base += best[arc]
+        if unit // base < nodes:
+            if not _keep_best(graph, search, ranking, source, target):
+                return 0
+            unit = EXACT
+        unit //= base
+        for arc in critical:
+            digits[arc] += unit
+    add_criticality(state, source, target)
+    for arc in range(len(best)):
+        digits[arc] += state.weights[arc] == 0
+    if not _keep_best(graph, search, ranking, source, target):
+        return 0
+    for arc in range(len(best)):
+        digits[arc] = 1
+    return shortest_path(graph, search, digits, best, source, target)
+
+
+@lean_kernel
+def _route_many(
+    graph: Graph,
+    search: Search,
+    books: Books,
+    alive: Alive,
+    chunk: Chunk,
+    at: int,
+    state: Interference,
+    ranking: Ranking,
+) -> int:
+    while arrive(graph, search, books, alive, chunk, at):
+        count_arrival(state)
+        source, target = chunk.source[at], chunk.target[at]
+        hops = _route(graph, search, state, ranking, chunk.usable, source, target)
+        settle(graph, search, books, alive, chunk, at, hops or -1)
+        at += 1
+    return at
+
+
+@dataclass(kw_only=True, eq=False)
+class LexicographicMira(CriticalLinks):
+    """MIRA that protects the pair with the smallest maxflow first, then the next."""
+
+    delta: Delta = None
+    every: Every = 1
+
+    def start(self) -> None:
+        self.keep_flows(PAIR_BUDGET, delta=self.delta, every=self.every)
+        order, arcs = np.arange(len(self.state.alpha), dtype=np.int64), len(self.network.arcs)
+        self._ranking = Ranking(order, np.zeros(arcs), np.zeros(arcs, dtype=np.bool_))
+
+    def route(self, request: Request, usable: Mask) -> Path | None:
+        state, ends = self.current_state(), self.ends(request)
+        hops = _route(self.graph, self.search, state, self._ranking, usable, *ends)
+        return found(self.search, hops)
+
+    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
+        state = self.state, self._ranking
+        return _route_many(self.graph, self.search, self.ledger.books, alive, chunk, at, *state)

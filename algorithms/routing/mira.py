@@ -1,0 +1,219 @@
+"""Minimum-interference routing (Kar, Kodialam and Lakshman, 2000, section VII).
+
+An arc is critical for a pair if it lies in one of the pair's minimum cuts, so that using it lowers
+the pair's maximum flow. A request takes the path that is least critical for the other pairs.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+
+from ...topologies.units import parse_bandwidth
+from ..base import Algorithm
+from ..flows.flownet import FlowNet, build_flow_net
+from ..flows.maxflow import PAIR_BUDGET, Flows, new_flows, update
+from ..kernels.bulk import Alive, Chunk, arrive, settle
+from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..kernels.graph import Graph
+from ..kernels.search import Search, found, shortest_path
+from ..ledger import Books
+from ..plugins.options import Option
+from ..request import Path, Request
+from .pairs import PairLimit, Pairs, pair_limit, weighed_pairs
+
+# An arc that is critical for nobody weighs this share of the lightest one that is. As a power of
+# two, it adds to whole weights without rounding.
+EPSILON = 2.0**-20
+
+
+class Interference(NamedTuple):
+    """The flows of the pairs, when to update them, and how to turn them into weights."""
+
+    net: FlowNet
+    flows: Flows
+    room: Ints
+    delta: int
+    every: int
+    arrivals: Ints  # one element
+    alpha: Floats
+    inverse_maxflow: bool
+    per_residual: bool
+    weights: Floats
+
+
+@step
+def count_arrival(state: Interference) -> None:
+    """Update the critical arcs if this arrival is the first of its period."""
+    if state.arrivals[0] % state.every == 0:
+        update(state.net, state.flows, state.room, state.delta)
+    state.arrivals[0] += 1
+
+
+@step
+def add_criticality(state: Interference, source: int, target: int) -> None:
+    """Set each arc's weight to the sum of α over the other pairs for which it is critical."""
+    flows, weights = state.flows, state.weights
+    for arc in range(len(weights)):
+        weights[arc] = 0
+    for pair in range(len(flows.source)):
+        if flows.source[pair] != source or flows.target[pair] != target:
+            alpha = state.alpha[pair]
+            if state.inverse_maxflow:
+                alpha /= max(flows.value[pair], 1)
+            for at in range(flows.listed[pair]):
+                weights[flows.critical[pair, at]] += alpha
+
+
+@step
+def weigh(state: Interference, source: int, target: int) -> None:
+    """Fill `state.weights` for a request."""
+    add_criticality(state, source, target)
+    weights, lightest = state.weights, np.inf
+    for arc in range(len(weights)):
+        if weights[arc]:
+            if state.per_residual:
+                weights[arc] /= max(state.room[arc], 1)
+            lightest = min(lightest, weights[arc])
+    epsilon = EPSILON * lightest if lightest < np.inf else 1.0
+    for arc in range(len(weights)):
+        weights[arc] = max(weights[arc], epsilon)
+
+
+@lean_kernel
+def _route(
+    graph: Graph, search: Search, state: Interference, usable: Mask, source: int, target: int
+) -> int:
+    weigh(state, source, target)
+    return shortest_path(graph, search, state.weights, usable, source, target)
+
+
+@lean_kernel
+def _route_many(
+    graph: Graph,
+    search: Search,
+    books: Books,
+    alive: Alive,
+    chunk: Chunk,
+    at: int,
+    state: Interference,
+) -> int:
+    while arrive(graph, search, books, alive, chunk, at):
+        count_arrival(state)
+        hops = _route(graph, search, state, chunk.usable, chunk.source[at], chunk.target[at])
+        settle(graph, search, books, alive, chunk, at, hops or -1)
+        at += 1
+    return at
+
+
+def _alpha(pairs: Pairs, rule: str) -> Floats:
+    return pairs.weight if rule == "weight" else np.ones(len(pairs.weight))
+
+
+@dataclass(kw_only=True, eq=False)
+class CriticalLinks(Algorithm):
+    """What the algorithms that avoid critical links share: the pairs and their flows."""
+
+    compiled = True
+
+    pairs: PairLimit = "auto"
+
+    def keep_flows(
+        self,
+        budget: int,
+        *,
+        delta: int | None = None,
+        every: int = 1,
+        alpha: str = "one",
+        per_residual: bool = False,
+    ) -> None:
+        """Set up `self.state`, for as many pairs as `budget` allows by default."""
+        if delta:
+            budget //= 4  # These flows are computed afresh.
+        limit = pair_limit(self.network, self.pairs, budget)
+        pairs = weighed_pairs(self.network, limit, self.seed, self.notes)
+        self.state = Interference(
+            build_flow_net(self.graph),
+            new_flows(self.graph, pairs),
+            self.ledger.room,
+            delta=int(delta or 1),
+            every=every,
+            arrivals=np.zeros(1, dtype=np.int64),
+            alpha=_alpha(pairs, alpha),
+            inverse_maxflow=alpha == "inverse-maxflow",
+            per_residual=per_residual,
+            weights=np.zeros(len(self.network.arcs)),
+        )
+        self.links_changed()
+
+    def observe(self, request: Request) -> None:
+        state = self.state
+        if state.every > 1 and state.arrivals[0] % state.every == 0:
+            self._update()
+        state.arrivals[0] += 1
+
+    def links_changed(self) -> None:
+        if self.state.every > 1:
+            self._update()
+
+    def current_state(self) -> Interference:
+        """Return the state to route by: up to date, unless it is updated only now and then."""
+        if self.state.every == 1:
+            self._update()
+        return self.state
+
+    def _update(self) -> None:
+        update(self.state.net, self.state.flows, self.state.room, self.state.delta)
+
+
+Alpha = Annotated[
+    Literal["one", "weight", "inverse-maxflow"],
+    Option("what a pair counts for: 1, its share of the traffic, or 1 / its maxflow"),
+]
+Delta = Annotated[
+    int | None,
+    Option("also avoid links within this bandwidth of being critical", parse=parse_bandwidth),
+]
+Every = Annotated[int, Option("find the critical links once in so many requests", minimum=1)]
+
+
+@dataclass(kw_only=True, eq=False)
+class Mira(CriticalLinks):
+    """Avoids the links in other pairs' minimum cuts (S-MIRA)."""
+
+    alpha: Alpha = "one"
+    per_residual: Annotated[bool, Option("divide each link's weight by its residual")] = False
+    delta: Delta = None
+    every: Every = 1
+
+    def start(self) -> None:
+        self.keep_flows(
+            PAIR_BUDGET,
+            delta=self.delta,
+            every=self.every,
+            alpha=self.alpha,
+            per_residual=self.per_residual,
+        )
+
+    def protect(self, pairs: Pairs) -> None:
+        """Weigh these pairs from now on, in place of the network's."""
+        flows = self.state.flows
+        if not all(map(np.array_equal, pairs[:2], (flows.source, flows.target))):
+            flows = new_flows(self.graph, pairs)
+        self.state = self.state._replace(flows=flows, alpha=_alpha(pairs, self.alpha))
+        self.links_changed()
+
+    def route(self, request: Request, usable: Mask) -> Path | None:
+        hops = _route(self.graph, self.search, self.current_state(), usable, *self.ends(request))
+        return found(self.search, hops)
+
+    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
+        return _route_many(self.graph, self.search, self.ledger.books, alive, chunk, at, self.state)
+
+    def critical_arcs(self, request: Request) -> set[int]:
+        """Return the arcs that are critical for any pair but the request's."""
+        flows, (source, target) = self.current_state().flows, self.ends(request)
+        others = np.flatnonzero((flows.source != source) | (flows.target != target))
+        return {
+            arc for pair in others for arc in flows.critical[pair, : flows.listed[pair]].tolist()
+        }

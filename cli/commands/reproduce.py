@@ -1,0 +1,107 @@
+"""`mplslab reproduce`."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from ..display.console import out, print_json, progress_bars
+from ..display.tables import number, print_table
+from ..options.output import ReportOptions
+from .simulate import Jobs, Scheduler
+
+HEADINGS = (
+    "figure",
+    "algorithm",
+    "ties",
+    "published",
+    "measured",
+    "spread",
+    "difference",
+    "verdict",
+)
+
+
+def reproduce(
+    output: ReportOptions,
+    names: Annotated[
+        list[str] | None,
+        Argument(metavar="[NAME]...", help="Experiments to run. Default: all, for some minutes."),
+    ] = None,
+    list_only: Annotated[bool, Option("--list", help="List the experiments; run none.")] = False,
+    seed: Annotated[int, Option(metavar="N", help="Another seed gives other requests.")] = 0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the papers' experiments, and show published figures beside measured ones."""
+    output.check()
+
+    from ...study.published import EXPERIMENTS, reproduction_document
+    from ...study.published.runner import ExperimentRunner
+
+    if list_only:
+        known = [{"name": each.name, "title": each.title} for each in EXPERIMENTS.values()]
+        if output.json:
+            print_json({"format": 1, "experiments": known})
+        else:
+            print_table("Experiments", ["name", "title"], [[*each.values()] for each in known], 2)
+        return
+    with progress_bars() as progress:
+        document = reproduction_document(
+            names or [], ExperimentRunner(seed, jobs, scheduler, progress)
+        )
+    output.deliver(document, None, _show)
+
+
+def _cells(row: dict[str, Any]) -> list[str]:
+    """Return a row of the document as text, in the order of HEADINGS."""
+    spread = "" if row["low"] is None else f"{number(row['low'])} to {number(row['high'])}"
+    if row["claim"]:
+        difference = ""
+    elif row["test"] == "within 1%" and row["relative_difference"] is not None:
+        difference = f"{row['relative_difference']:+z.2%}"
+    else:
+        difference = ("+" if (row["difference"] or 0) > 0 else "") + number(row["difference"])
+    verdict = row["verdict"].replace("miss", "MISS")
+    return [
+        row["figure"],
+        row["algorithm"] or "",
+        row["ties"] or "",
+        row["claim"] or f"{row['published']:,g}",
+        number(row["measured"]),
+        spread,
+        difference,
+        f"({row['verdict']})" if row["alternative"] else verdict,
+    ]
+
+
+def remarks(experiment: dict[str, Any]) -> list[str]:
+    """Return what a reader needs beside an experiment's table: the method, then the rows' notes."""
+    rows = experiment["rows"]
+    tests = "; ".join(dict.fromkeys(row["test"] for row in rows))
+    method = filter(None, [f"{experiment['source']}.", experiment["method"], f"Test: {tests}."])
+    noted = [row for row in rows if row["note"]]
+    notes = [f"{row['algorithm']}: {row['note']}" for row in noted]
+    if len(noted) > 1 and len({row["note"] for row in noted}) == 1:
+        notes = [noted[0]["note"]]
+    return [" ".join(method), *notes]
+
+
+def columns(experiment: dict[str, Any]) -> dict[str, tuple[str, ...]]:
+    """Return an experiment's table by heading, without its empty columns."""
+    by_heading = zip(HEADINGS, zip(*map(_cells, experiment["rows"]), strict=True), strict=True)
+    return {heading: column for heading, column in by_heading if any(column)}
+
+
+def _show(document: dict[str, Any]) -> None:
+    for experiment in document["experiments"]:
+        table, title = columns(experiment), f"{experiment['title']} [{experiment['name']}]"
+        # What all rows share goes above the table, to keep it within a terminal's width.
+        shared = [name for name in ("figure", "ties") if len(set(table.get(name, ()))) == 1]
+        if shared:
+            title += "\n" + "; ".join(f"{name}: {table.pop(name)[0]}" for name in shared)
+        rows, labels = zip(*table.values(), strict=True), list(table).index("published")
+        print_table(title, list(table), rows, labels, remarks(experiment))
+    total = document["matched"] + document["missed"]
+    out.print(f"{document['matched']} of {total} figures match, and {document['missed']} miss.")
+    if any(row["alternative"] for each in document["experiments"] for row in each["rows"]):
+        out.print("Verdicts in brackets are of other readings of a paper, and are not counted.")

@@ -1,0 +1,93 @@
+"""`mplslab up` and `mplslab exec`."""
+
+import shlex
+import signal
+from contextlib import ExitStack
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ...controller.endpoint import DEFAULT_PORT
+from ...testbed.options import EmulationOptions
+from ...testbed.sandbox.machine import check_machine, check_size, require_root
+from ...traffic.probing.budget import standing_scale
+from ..display.console import note, out, progress_bars
+from ..options.network import NetworkOptions
+from .run import Datapath, Scale, describe_scale
+from .serve import ServerOptions
+
+
+def up(
+    network_options: NetworkOptions,
+    options: ServerOptions,
+    scale: Scale = None,
+    datapath: Datapath = "user",
+) -> None:
+    """Keep a testbed running, with its API and live page, until Ctrl-C or `mplslab down`."""
+    emulation = EmulationOptions(scale, datapath)
+    network = network_options.load()
+    check_size(network, emulation.scale)
+    check_machine()
+
+    from ...controller.daemon import Settings
+    from ...controller.portmap import default_port_map
+    from ...testbed.live.launch import keep_up
+    from ...testbed.network.ovs import OPENFLOW_PORT
+
+    endpoint = options.open(network)
+    settings = Settings(
+        network=network,
+        algorithm=options.algorithm,
+        port_map=default_port_map(network),
+        scale=emulation.scale or standing_scale([arc.capacity for arc in network.arcs]),
+        seed=options.seed,
+        state=options.state,
+        openflow_port=OPENFLOW_PORT,
+        openflow_host="127.0.0.1",
+        token=endpoint.token,
+    )
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    announced = False
+    with endpoint.listener, ExitStack() as bars:
+
+        def announce() -> None:
+            nonlocal announced
+            if announced:
+                note("The route server is back.")
+                return
+            announced = True
+            bars.close()
+            source, target = network.traffic_pairs[0]
+            port = "" if endpoint.port == DEFAULT_PORT else f" --port {endpoint.port}"
+            example = shlex.join(["mplslab", "lsp", "add", source, target, "10"]) + port
+            out.print(
+                f"{network.name} is up: {len(network.nodes)} switches, {len(network.cables)} links."
+                f"\n{describe_scale(settings.scale)}"
+                f"\nLive page and API: {endpoint.address}"
+                f"\nIn another terminal, try: {example}"
+                "\nCtrl-C ends the testbed.",
+                soft_wrap=True,
+            )
+
+        progress = bars.enter_context(progress_bars())
+        try:
+            keep_up(settings, endpoint.listener, emulation.datapath, progress, announce)
+        except KeyboardInterrupt:
+            if not announced:
+                raise
+    note("The testbed is down.")
+
+
+def exec_(
+    host: Annotated[str, Argument(metavar="HOST", help="A node's name.")],
+    command: Annotated[list[str], Argument(metavar="-- COMMAND", help="What to run there.")],
+    port: Annotated[
+        int, Option(min=1, max=65535, envvar="MPLSLAB_PORT", help="The testbed's port.")
+    ] = DEFAULT_PORT,
+) -> None:
+    """Run a command on a host of the running testbed. Needs root, and never goes over HTTP."""
+    require_root()
+
+    from ...testbed.live.host_exec import exec_on_host
+
+    exec_on_host(port, host, command)

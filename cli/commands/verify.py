@@ -1,0 +1,56 @@
+"""`mplslab verify`, `trace` and `down`: what is done to a running testbed as a whole."""
+
+import time
+
+from typer import Exit
+
+from ...topologies import MachineError
+from ..client import Client, JsonOption
+from ..display.console import note, print_json
+from ..lookup import LspArgument, find_lsp
+
+_SHUTDOWN_SECONDS = 60
+
+
+def verify(client: Client, json: JsonOption = False) -> None:
+    """Prove with packets that each LSP of a running testbed gets its bandwidth."""
+    from ..display.verdict import exit_status, show_verification
+
+    status = client.get("/status")
+    if status["testbed"]:
+        note(f"Loading the LSPs that are up ({status['lsps'] - status['lsps_down']:,}) ...")
+    verification = client.call("POST", "/verifications")
+    print_json(verification) if json else show_verification(verification)
+    if status["lsps_down"]:
+        note(f"Down, and so not verified: {status['lsps_down']:,}; see `mplslab lsp list --down`.")
+    raise Exit(exit_status([verification["verdict"]]))
+
+
+def trace(lsp: LspArgument, client: Client, json: JsonOption = False) -> None:
+    """Send one packet down an LSP, and show its label on each wire."""
+    from ..display.verdict import show_hops
+
+    found = find_lsp(client, lsp)
+    seen = client.call("POST", f"/lsps/{found['id']}/traces")
+    if json:
+        print_json(seen)
+    else:
+        arrival = "was delivered" if seen["delivered"] else "was NOT delivered"
+        course = "as planned" if seen["as_planned"] else "NOT as planned"
+        print(f"A packet on LSP {found['id']} {arrival}; its path and labels were {course}.")
+        show_hops(seen["hops"], seen["delivered"])
+        if seen["return_hops"]:
+            print("And back:")
+            show_hops(seen["return_hops"], seen["delivered"])
+    raise Exit(0 if seen["delivered"] and seen["as_planned"] else 1)
+
+
+def down(client: Client) -> None:
+    """End a running testbed, or `serve`. A state file keeps its LSPs."""
+    client.call("POST", "/shutdown")
+    deadline = time.monotonic() + _SHUTDOWN_SECONDS
+    while client.is_listening():
+        if time.monotonic() > deadline:
+            raise MachineError(f"the testbed on port {client.port} has not ended; Ctrl-C ends it")
+        time.sleep(0.05)
+    print(f"The testbed on port {client.port} has ended.")

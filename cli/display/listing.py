@@ -1,0 +1,41 @@
+"""Long lists as plain columns: one unwrapped line a row, quick for thousands and fit for grep."""
+
+from collections.abc import Iterable, Sequence
+
+from rich.cells import cell_len
+
+from ...topologies.units import MBIT, format_rate
+
+_MOST_IDS = 12
+
+
+def print_columns(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A heading that starts with ">" marks a column of numbers, aligned to the right."""
+    lines = [[text.removeprefix(">") for text in headings], *([*map(str, row)] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for heading, width, text in zip(headings, widths, line, strict=True):
+            gap = " " * (width - cell_len(text))
+            cells.append(gap + text if heading.startswith(">") else text + gap)
+        print("  ".join(cells).rstrip())
+
+
+def nominal(mbps: float) -> str:
+    return format_rate(mbps * MBIT)
+
+
+def route(nodes: Sequence[str]) -> str:
+    return " → ".join(nodes)
+
+
+def id_list(ids: Sequence[int]) -> str:
+    """Return "2 LSPs (4, 7)", cut short if there are many."""
+    shown = ", ".join(map(str, ids[:_MOST_IDS])) + (", ..." if ids[_MOST_IDS:] else "")
+    return f"LSP {shown}" if len(ids) == 1 else f"{len(ids):,} LSPs ({shown})"
+
+
+def print_moves(moves: dict[str, list[int]]) -> None:
+    told = {"moved": "Moved to another path", "lost": "Down", "restored": "Up again"}
+    lines = [f"{text}: {id_list(moves[key])}." for key, text in told.items() if moves[key]]
+    print("\n".join(lines) or "No LSP has moved.")

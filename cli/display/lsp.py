@@ -1,0 +1,80 @@
+"""Tell about LSPs, as the API describes them."""
+
+import shlex
+from collections.abc import Sequence
+from typing import Any
+
+from ...controller.endpoint import DEFAULT_PORT
+from ...topologies.units import format_rate
+from .listing import id_list, nominal, print_columns, route
+
+
+def show_lsps(lsps: Sequence[dict[str, Any]]) -> None:
+    rows = (
+        [
+            lsp["id"],
+            lsp["name"] or "-",
+            "up" if lsp["up"] else "down",
+            nominal(lsp["bandwidth"]),
+            format_rate(lsp["reserved_bps"]),
+            lsp["port"] or "-",
+            route(lsp["path"]) or f"none from {lsp['source']} to {lsp['target']}",
+        ]
+        for lsp in lsps
+    )
+    print_columns([">id", "name", "state", ">bandwidth", ">emulated", ">port", "path"], rows)
+
+
+def show_lsp(lsp: dict[str, Any], port: int) -> None:
+    """`port` is the testbed's, for the commands that the user may try."""
+    name = f" ({lsp['name']})" if lsp["name"] else ""
+    state = "up" if lsp["up"] else f"down: {lsp['down_reason']}"
+    print(f"LSP {lsp['id']}{name} from {lsp['source']} to {lsp['target']} is {state}")
+    rates = f"{nominal(lsp['bandwidth'])}, emulated as {format_rate(lsp['reserved_bps'])}"
+    facts = {
+        "bandwidth": rates + (", each way" if lsp["two_way"] else ""),
+        "path": route(lsp["path"]),
+        "links": _numbers(lsp["links"]),
+        "labels": _numbers(lsp["labels"]),
+        "labels back": _numbers(lsp["return_labels"]),
+        "standby": route(lsp["standby_path"]) or ("none for now" if lsp["protected"] else ""),
+        "carries": _traffic(lsp),
+        "constraints": "; ".join(_constraint(*item) for item in lsp["constraints"].items()),
+        "priority": f"setup {lsp['setup_priority']}, hold {lsp['hold_priority']}",
+    }
+    for fact, text in facts.items():
+        if text:
+            print(f"  {fact:<12} {text}")
+    if lsp["up"] and lsp["iperf3"]:
+        print("Try it:")
+        for node, side in ((lsp["target"], "server"), (lsp["source"], "client")):
+            testbed = "" if port == DEFAULT_PORT else f" --port {port}"
+            print(f"  sudo mplslab exec{testbed} {shlex.quote(node)} -- {lsp['iperf3'][side]}")
+
+
+def show_dry_run(plan: dict[str, Any]) -> None:
+    print(f"It would take {route(plan['path'])} (links {_numbers(plan['links'])}).")
+    if plan["standby_path"]:
+        print(f"Its standby would take {route(plan['standby_path'])}.")
+    if plan["preempts"]:
+        print(f"It would displace {id_list(plan['preempts'])}.")
+    print("Nothing was reserved.")
+
+
+def _numbers(numbers: Sequence[int]) -> str:
+    return ", ".join(map(str, numbers))
+
+
+def _traffic(lsp: dict[str, Any]) -> str:
+    if lsp["match"] is None:
+        return f"TCP and UDP to port {lsp['port']}"
+    stated = (f"{key.replace('_', ' ')} {value}" for key, value in lsp["match"].items())
+    return ", ".join(stated) or "all traffic between its hosts"
+
+
+def _constraint(key: str, value: Any) -> str:
+    """Return a constraint as the option that sets it."""
+    if key == "hops":
+        value = [("loose:" if hop["loose"] else "") + hop["node"] for hop in value]
+    text = ",".join(map(str, value)) if isinstance(value, list) else f"{value:g}"
+    return f"{key.replace('_', '-')} {text}"

@@ -1,0 +1,132 @@
+"""Say why a request found no place, from a snapshot of the room that it could have had."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from dataclasses import fields, replace
+
+import networkx as nx
+import numpy as np
+
+from ...topologies import Network
+from ...topologies.units import format_rate
+from ..errors import Reason
+from ..lsp import UNCONSTRAINED, Constraints, LspSpec
+from .placement import any_path, plans
+from .ted import Mask, Room
+
+_MAX_NAMED = 6
+_CONSTRAINT_WORDS = {
+    "hops": "follows the stated hops without a loop",
+    "exclude_links": "avoids the excluded links",
+    "exclude_nodes": "avoids the excluded nodes",
+    "include_any": "has one of the wanted colours on every link",
+    "include_all": "has all the wanted colours on every link",
+    "exclude_colours": "avoids the excluded colours",
+    "max_hops": "keeps to the hop limit of {0.max_hops}",
+    "max_delay": "keeps to the delay limit of {0.max_delay:g} ms",
+    "two_way": "has only two-way links",
+}
+
+
+def link_name(network: Network, arc_id: int) -> str:
+    """Return "a->b", with the link's id if others run parallel to it."""
+    name = f"{network.arcs[arc_id].source}->{network.arcs[arc_id].target}"
+    return f"{name} #{arc_id}" if arc_id in network.parallel_arcs else name
+
+
+def explain(room: Room, spec: LspSpec) -> Reason:
+    """Name the first obstacle of: links, constraints, protection and capacity."""
+    network, boundless = room.resources.network, room.boundless()
+    ends = f"from {spec.source} to {spec.target}"
+    if cut := _cut(network, spec, room.up, np.ones_like(room.up)):
+        message = f"no path {ends} is up: {_listed(link_name(network, arc) for arc in cut)} down"
+        return Reason("disconnected", message, cut=cut, would_fit=0)
+    if not any_path(boundless, LspSpec(spec.source, spec.target, 1)):
+        return Reason("disconnected", f"{network.name} has no path {ends}", would_fit=0)
+    if constraint := _constraint_in_the_way(boundless, spec):
+        message = f"no path {ends} {_CONSTRAINT_WORDS[constraint].format(spec.constraints)}"
+        return Reason("constraint", message, constraint, would_fit=0)
+    if not any(plans(boundless, spec)):
+        return Reason("standby", f"there are no two link-disjoint paths {ends}", would_fit=0)
+    return _lack_of_room(room, spec, f"no room for {format_rate(spec.bandwidth)} {ends}")
+
+
+def _lack_of_room(room: Room, spec: LspSpec, lack: str) -> Reason:
+    layout, network = room.resources, room.resources.network
+    most = _most_that_fits(room, spec)
+    advice = f"at most {format_rate(most)} would fit" if most else "nothing would fit"
+    allowed = layout.allowed(spec.constraints, spec.two_way)
+    if cut := _cut(network, spec, room.usable(spec), allowed):
+        ends = {end for arc in cut for end in network.nodes_along((arc,))}
+        need = spec.bandwidth * spec.directions
+        nodes = tuple(sorted(node for node in ends if room.free[layout.of_node[node]] < need))
+        places = [f"node {node} {_left(room.free[layout.of_node[node]])}" for node in nodes]
+        message = f"{lack}: the cut is {_listed(places + _links_left(room, spec, cut))}; {advice}"
+        return Reason("capacity", message, cut=cut, cut_nodes=nodes, would_fit=most)
+    if constraint := _constraint_in_the_way(room, spec):
+        words = _CONSTRAINT_WORDS[constraint].format(spec.constraints)
+        usable = room.usable(spec)
+        full = _links_left(
+            room, spec, (a for a in any_path(room.boundless(), spec) if not usable[a])
+        )
+        message = f"{lack} on a path that {words}, such as the one over {_listed(full)}; {advice}"
+        return Reason("constraint", message, constraint, would_fit=most)
+    return Reason("standby", f"{lack} on two link-disjoint paths; {advice}", would_fit=most)
+
+
+def _constraint_in_the_way(room: Room, spec: LspSpec) -> str | None:
+    """Add the constraints one by one, and return the first that leaves no path."""
+    trial = replace(spec, constraints=UNCONSTRAINED)
+    if not any_path(room, trial):
+        return "two_way"
+    for name in (field.name for field in fields(Constraints)):
+        value = getattr(spec.constraints, name)
+        if value != getattr(UNCONSTRAINED, name):
+            trial = replace(trial, constraints=replace(trial.constraints, **{name: value}))
+            if not any_path(room, trial):
+                return name
+    return None
+
+
+def _most_that_fits(room: Room, spec: LspSpec) -> int:
+    # The answer fills some arc, or some node with one path or with two.
+    shares = np.concatenate((room.widths(spec), room.free // (2 * spec.directions)))
+    sizes = [size for size in np.unique(shares).tolist() if 0 < size < spec.bandwidth]
+    fitting = bisect_left(
+        sizes, True, key=lambda s: not any(plans(room, replace(spec, bandwidth=s)))
+    )
+    return int(sizes[fitting - 1]) if fitting else 0
+
+
+def _cut(network: Network, spec: LspSpec, usable: Mask, allowed: Mask) -> tuple[int, ...]:
+    """Return the allowed arcs that part what the source reaches from what reaches the target."""
+
+    def graph(mask: Mask) -> nx.DiGraph:
+        edges = nx.DiGraph((arc.source, arc.target) for arc in network.arcs if mask[arc.id])
+        edges.add_nodes_from((spec.source, spec.target))
+        return edges
+
+    near = nx.descendants(graph(usable), spec.source) | {spec.source}
+    if spec.target in near:
+        return ()
+    beyond = graph(allowed)
+    beyond.remove_nodes_from(near)
+    far = nx.ancestors(beyond, spec.target) | {spec.target}
+    return tuple(
+        a.id for a in network.arcs if allowed[a.id] and a.source in near and a.target in far
+    )
+
+
+def _links_left(room: Room, spec: LspSpec, arcs: Iterable[int]) -> list[str]:
+    network, widths = room.resources.network, room.widths(spec)
+    return [f"{link_name(network, a)} {_left(widths[a]) if room.up[a] else '(down)'}" for a in arcs]
+
+
+def _left(amount: int) -> str:
+    return f"({format_rate(amount)} left)" if amount > 0 else "(full)"
+
+
+def _listed(items: Iterable[str]) -> str:
+    names = list(items)
+    more = f" and {len(names) - _MAX_NAMED} more" if len(names) > _MAX_NAMED else ""
+    return ", ".join(names[:_MAX_NAMED]) + more

@@ -1,0 +1,198 @@
+"""Carry changes in the books to the switches, step by step, and take them back if one refuses."""
+
+import time
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..errors import SwitchError
+from ..lsp import Lsp
+from ..pce.database import Change
+from ..status import Audit
+from .edits import Edit, Steps
+from .failover import Failover
+from .listings import read_entries
+from .meter_guard import MeterGuard
+from .openflow import encode
+from .rules import Entries, Key, MeterKey, Rulebook, RuleKey
+from .switches import Switches
+
+# How long an old path outlives a move. A barrier covers the flow table, but Open vSwitch updates
+# its cached flows a moment later, and a queue may hold a quarter second of the meters' bursts.
+DRAIN_SECONDS = 0.5
+
+
+class Fault(NamedTuple):
+    edit: Edit
+    message: str
+
+
+class Installer:
+    """Not safe to share by threads, except for `failover`."""
+
+    def __init__(self, switches: Switches, rulebook: Rulebook) -> None:
+        self.switches, self.rulebook = switches, rulebook
+        self.failover = Failover(switches, rulebook)
+        self._nodes = {site.dpid: node for node, site in rulebook.port_map.sites.items()}
+        self._best_effort: Entries = {}
+        self._draining: dict[Key, tuple[float, Edit]] = {}
+        self._meter_guard = MeterGuard()
+        self.drained_at = 0.0  # when the last old path is due to go, by `time.monotonic`
+
+    def install(self, change: Change, record: Callable[[], None]) -> None:
+        """Make the whole change, and `record` it before anything old is removed; or none of it."""
+        steps = self._steps(change)
+        begun: list[list[Edit]] = []
+        try:
+            for step in (steps.prepare, steps.divert, steps.start):
+                begun.append(step)
+                if faults := self._send(step):
+                    raise SwitchError(f"{faults[0].message}; nothing was changed")
+            record()
+        except BaseException:
+            self._roll_back(begun)
+            self._arm(old for old, _ in change.values())
+            raise
+        self._arm(new for _, new in change.values())
+        self._clean_up(steps)
+
+    def force(self, change: Change, record: Callable[[], None]) -> dict[int, Lsp]:
+        """Make as much of a change as the switches take. Return what is left of refused LSPs."""
+        steps = self._steps(change)
+        left: dict[int, Lsp] = {}
+        for step in (steps.prepare, steps.divert, steps.start):
+            faults = self._send([e for e in step if e.lsp not in left or left[e.lsp].up])
+            for fault in faults:
+                if fault.edit.new and (
+                    lsp := left.get(fault.edit.lsp) or change[fault.edit.lsp][1]
+                ):
+                    left[lsp.id] = self._without(lsp, fault)
+        self._arm(new for key, (_, new) in change.items() if key not in left)
+        record()
+        self._clean_up(steps)
+        return left
+
+    def route_best_effort(self, down: Collection[int], *, send: bool = True) -> None:
+        steps, wanted = Steps(), self.rulebook.best_effort(down)
+        steps.add(self._best_effort, wanted)
+        self._best_effort = wanted
+        if send:
+            self._send(steps.divert + steps.start)
+
+    def audit(
+        self, dpids: Collection[int], lsps: Iterable[Lsp], *, mend: bool
+    ) -> tuple[list[Audit], dict[int, Lsp]]:
+        """Compare switches with the `lsps` that cross them. Return also what `force` does."""
+        found = read_entries(self.switches, dpids)
+        have = {k: v for held in found.values() for k, v in held.items() if k not in self._draining}
+        owners, wanted = {}, dict(self._best_effort)
+        for lsp in lsps:
+            entries = self.rulebook.of_lsp(lsp)
+            wanted.update(entries)
+            owners.update(dict.fromkeys(entries, lsp))
+        steps = Steps()
+        steps.add(have, {k: v for k, v in wanted.items() if k.dpid in found}, draining=True)
+        left: dict[int, Lsp] = {}
+        if mend:
+            for step in (steps.prepare, steps.divert, steps.start):
+                for fault in self._send(step):
+                    if owner := owners.get(fault.edit.key):
+                        left[owner.id] = self._without(left.get(owner.id, owner), fault)
+            self._clean_up(steps)
+        return self._summarise(edit for step in vars(steps).values() for edit in step), left
+
+    def remove_drained(self) -> None:
+        now = time.monotonic()
+        due = [key for key, (deadline, _) in self._draining.items() if deadline <= now]
+        self._send([self._draining.pop(key)[1] for key in due])
+
+    def _steps(self, change: Change) -> Steps:
+        steps = Steps()
+        for lsp_id, (old, new) in change.items():
+            self.failover.disarm(lsp_id)
+            moves = bool(old and new and new.up and old.route != new.route)
+            steps.add(self.rulebook.of_lsp(old), self.rulebook.of_lsp(new), lsp_id, draining=moves)
+        return steps
+
+    def _without(self, lsp: Lsp, fault: Fault) -> Lsp:
+        """Return the LSP less the path that the fault is on."""
+        alone = replace(lsp, standby=())
+        if fault.edit.key in self.rulebook.of_lsp(alone):
+            return replace(alone, route=(), down_reason=fault.message)
+        return alone
+
+    def _arm(self, lsps: Iterable[Lsp | None]) -> None:
+        for lsp in lsps:
+            self.failover.arm(lsp)
+
+    def _roll_back(self, begun: list[list[Edit]]) -> None:
+        """A slow switch gets the undoing right behind the doing; one that is gone, an audit."""
+        prepared, *turned = ([edit.inverse() for edit in reversed(step)] for step in begun)
+        for step in reversed(turned):
+            self._send(step)
+        moved = {edit.lsp for step in turned[:1] for edit in step if edit.old and edit.new}
+        steps = Steps()
+        for edit in prepared:
+            in_use = edit.lsp in moved and isinstance(edit.key, RuleKey)
+            (steps.drain if in_use else steps.remove).append(edit)
+        self._clean_up(steps)
+
+    def _clean_up(self, steps: Steps) -> None:
+        later = self._meter_guard.gather_until
+        gathered = _meters(steps.remove, added=False) if later > time.monotonic() else {}
+        self._send([edit for edit in steps.remove if edit.key not in gathered])
+        self._draining.update((key, (later, edit)) for key, edit in gathered.items())
+        if steps.drain:
+            self.drained_at = time.monotonic() + DRAIN_SECONDS
+            self._draining.update((edit.key, (self.drained_at, edit)) for edit in steps.drain)
+
+    def _send(self, edits: list[Edit]) -> list[Fault]:
+        if added := _meters(edits, added=True):
+            # An LSP that is back so soon may find its old meter still there.
+            self._exchange([self._draining[key][1] for key in added if key in self._draining])
+            self._meter_guard.wait_to_add()
+        return self._exchange(edits)
+
+    def _exchange(self, edits: list[Edit]) -> list[Fault]:
+        """Send to all switches at once, and wait for every barrier."""
+        by_switch = defaultdict(list)
+        for edit in edits:
+            by_switch[edit.key.dpid].append(edit)
+            if self._draining:
+                self._draining.pop(edit.key, None)
+        receipts = {
+            dpid: self.switches.send(dpid, [encode(edit) for edit in own])
+            for dpid, own in by_switch.items()
+        }
+        faults = []
+        for dpid, receipt in receipts.items():
+            own, switch = by_switch[dpid], f"the switch of {self._nodes[dpid]!r}"
+            if silence := receipt.wait():
+                faults += [Fault(edit, f"{switch} {silence}") for edit in own]
+                continue
+            for at, code in receipt.refused.items():
+                what = "rule" if isinstance(own[at].key, RuleKey) else "meter"
+                faults.append(Fault(own[at], f"{switch} refused a {what} with {code}"))
+        self._meter_guard.deleted(len(_meters(edits, added=False)))
+        return faults
+
+    def _summarise(self, edits: Iterable[Edit]) -> list[Audit]:
+        counts: Mapping[int, Counter[str]] = defaultdict(Counter)
+        for key, old, new, _ in edits:
+            counts[key.dpid][
+                "missing" if old is None else "excess" if new is None else "wrong"
+            ] += 1
+        return [
+            Audit(self._nodes[dpid], count["missing"], count["wrong"], count["excess"])
+            for dpid, count in sorted(counts.items())
+        ]
+
+
+def _meters(edits: list[Edit], *, added: bool) -> dict[Key, Edit]:
+    """Return the edits that add a meter, or those that delete one."""
+    return {
+        edit.key: edit
+        for edit in edits
+        if isinstance(edit.key, MeterKey) and (edit.old if added else edit.new) is None
+    }

@@ -1,0 +1,65 @@
+"""Ask the switches what they hold and what they have counted."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from os_ken.ofproto import ofproto_v1_3 as ofp
+from os_ken.ofproto import ofproto_v1_3_parser as parser
+from os_ken.ofproto.ofproto_protocol import ProtocolDesc
+
+from ..lsp import Lsp
+from ..status import Counters, Tally
+from .openflow import Message, decode_meter, decode_rule
+from .rules import Entries, MeterKey, Rulebook
+from .switches import Switches
+
+
+def read_entries(switches: Switches, dpids: Iterable[int]) -> dict[int, Entries]:
+    """Return the rules and meters of each switch that answers."""
+    kinds = parser.OFPFlowStatsRequest, parser.OFPMeterConfigStatsRequest
+    return {
+        dpid: dict(
+            (decode_rule if isinstance(row, parser.OFPFlowStats) else decode_meter)(dpid, row)
+            for row in rows
+        )
+        for dpid, rows in _ask(switches, dpids, kinds)
+    }
+
+
+def read_counters(switches: Switches, rulebook: Rulebook, lsps: Sequence[Lsp]) -> Counters:
+    sites = rulebook.port_map.sites
+    kinds = [parser.OFPPortStatsRequest] + [parser.OFPMeterStatsRequest] * bool(lsps)
+    ports, meters = {}, {}
+    for dpid, rows in _ask(switches, (site.dpid for site in sites.values()), kinds):
+        for row in rows:
+            if isinstance(row, parser.OFPPortStats):
+                ports[dpid, row.port_no] = row
+            else:
+                meters[MeterKey(dpid, row.meter_id)] = row
+    sent, received, offered, policed = {}, {}, {}, {}
+    for arc in rulebook.network.arcs:
+        near, far = rulebook.port_map.ports[arc.id]
+        if port := ports.get((sites[arc.source].dpid, near)):
+            sent[arc.id] = Tally(port.tx_packets, port.tx_bytes)
+        if port := ports.get((sites[arc.target].dpid, far)):
+            received[arc.id] = Tally(port.rx_packets, port.rx_bytes)
+    for lsp in lsps:
+        if own := [meters[key] for key in rulebook.meter_keys(lsp) if key in meters]:
+            bands = [band for meter in own for band in meter.band_stats]
+            offered[lsp.id] = _total((m.packet_in_count, m.byte_in_count) for m in own)
+            policed[lsp.id] = _total((b.packet_band_count, b.byte_band_count) for b in bands)
+    return Counters(sent, received, offered, policed)
+
+
+def _total(counts: Iterable[tuple[int, int]]) -> Tally:
+    return Tally(*map(sum, zip(*counts, strict=True)))
+
+
+def _ask(switches: Switches, dpids: Iterable[int], kinds: Any) -> Iterator[tuple[int, list[Any]]]:
+    messages = []
+    for kind in kinds:
+        request = kind(ProtocolDesc(ofp.OFP_VERSION))
+        request.serialize()
+        messages.append(Message(request.msg_type, bytes(request.buf[ofp.OFP_HEADER_SIZE :])))
+    receipts = {dpid: switches.send(dpid, messages) for dpid in dpids}
+    return ((dpid, receipt.rows) for dpid, receipt in receipts.items() if not receipt.wait())

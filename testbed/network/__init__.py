@@ -1,0 +1,1 @@
+"""The Mininet network: switches, hosts and shaped wires."""

@@ -1,0 +1,150 @@
+"""Build a network in Mininet, inside a sandbox, and work its wires."""
+
+import math
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from mininet.net import Mininet
+from mininet.node import OVSSwitch, RemoteController
+from pyroute2 import IPRoute
+
+from ...controller.portmap import HOST_PREFIX_LENGTH, default_port_map
+from ...topologies import Network
+from ...traffic.guarantee import emulated_bps
+from ..options import check_link_rate
+from ..sandbox.launch import Progress, no_progress
+from . import wires
+from .hosts import on_host, prepare_host, silence_ipv6
+from .links import HostLink, WireLink
+from .ovs import OPENFLOW_PORT, SwitchSockets, require_datapath, start_ovs
+
+HOST_INTERFACE = "eth0"
+_STEP = "Building the network"
+
+
+@dataclass(frozen=True)
+class Drops:
+    """Counters of lost packets, since the network was built."""
+
+    guaranteed: dict[int, int]  # by arc
+    best_effort: dict[int, int]  # by arc
+    machine: int  # lost between the parts, for want of CPU
+
+
+class _RouteServerAddress(RemoteController):  # type: ignore[misc]
+    def checkListening(self) -> None:
+        """The route server may start later; the switches keep trying."""
+
+
+class Testbed:
+    """Switches, hosts and shaped wires. They last as long as the sandbox: there is no stop.
+
+    Node number n (from 1) has the switch `sn`, with the ports `sn-eth1` and up.
+    """
+
+    __test__ = False  # tells pytest, which goes by the name
+
+    def __init__(
+        self,
+        network: Network,
+        scale: float,
+        *,
+        enforce: bool = True,
+        datapath: str = "user",
+        progress: Progress = no_progress,
+    ) -> None:
+        self.network = network
+        self.scale = scale
+        self.port_map = default_port_map(network)
+        self.capacity_bps = [emulated_bps(arc.capacity, scale) for arc in network.arcs]
+        self.lanes: dict[int, wires.Lane] = {}
+        self.hosts: dict[str, Any] = {}
+        self.switches: dict[str, Any] = {}
+        self.last_loaded = -math.inf  # when a verification last drew on the meters
+        self._build(enforce, datapath, progress)
+
+    def _build(self, enforce: bool, datapath: str, progress: Progress) -> None:
+        network = self.network
+        steps = len(network.nodes) + len(network.cables) + 1
+        progress(_STEP, 0, steps)
+        silence_ipv6()
+        daemon_pid = start_ovs()
+        Mininet.inited = True  # skips its changes to the host's sysctls
+        switch_class = partial(OVSSwitch, datapath=datapath, protocols="OpenFlow13", batch=True)
+        self._mininet = Mininet(switch=switch_class, controller=None, build=False)
+        self._mininet.addController(_RouteServerAddress("c0", ip="127.0.0.1", port=OPENFLOW_PORT))
+        with IPRoute() as netlink:
+            for done, node in enumerate(network.nodes, 1):
+                self._add_node(netlink, node)
+                progress(_STEP, done, steps)
+            for done, arc in enumerate(network.cables, len(network.nodes) + 1):
+                self._add_cable(netlink, arc.id, enforce)
+                progress(_STEP, done, steps)
+        self._mininet.build()
+        for host in self.hosts.values():
+            prepare_host(host.pid, HOST_INTERFACE, self.port_map.sites.values())
+        self._mininet.start()
+        if self.switches:
+            require_datapath("s1", datapath)
+        self._switch_sockets = SwitchSockets(daemon_pid)
+        progress(_STEP, steps, steps)
+
+    def _add_node(self, netlink: IPRoute, node: str) -> None:
+        site = self.port_map.sites[node]
+        address = f"{site.host_ip}/{HOST_PREFIX_LENGTH}"
+        self.switches[node] = self._mininet.addSwitch(f"s{site.dpid}", dpid=f"{site.dpid:x}")
+        self.hosts[node] = self._mininet.addHost(f"h{site.dpid}", ip=address, mac=site.host_mac)
+        self._mininet.addLink(
+            self.switches[node],
+            self.hosts[node],
+            port1=site.host_port,
+            intfName2=HOST_INTERFACE,
+            cls=partial(HostLink, netlink=netlink),
+        )
+
+    def _add_cable(self, netlink: IPRoute, arc_id: int, enforce: bool) -> None:
+        arc = self.network.arcs[arc_id]
+        lane = self._mininet.addLink(
+            self.switches[arc.source],
+            self.switches[arc.target],
+            *self.port_map.ports[arc.id],
+            cls=partial(WireLink, netlink=netlink),
+        ).lane
+        self.lanes[arc.id] = lane
+        if arc.reverse is not None:
+            self.lanes[arc.reverse] = lane.reverse()
+        # A one-way link still carries best effort back, or TCP could not use it.
+        back = arc.id if arc.reverse is None else arc.reverse
+        wires.add_shaper(netlink, lane, self.capacity_bps[arc.id], priority=enforce)
+        wires.add_shaper(netlink, lane.reverse(), self.capacity_bps[back], priority=enforce)
+
+    def host_interface(self, node: str) -> str:
+        return HOST_INTERFACE
+
+    def on_host(self, node: str) -> AbstractContextManager[None]:
+        """Sockets and processes made in this context belong to the node's host."""
+        return on_host(self.hosts[node].pid)
+
+    def set_link_up(self, arc_id: int, up: bool) -> None:
+        with IPRoute() as netlink:
+            wires.set_wire_up(netlink, self.lanes[arc_id], up)
+
+    def set_link_capacity(self, arc_id: int, capacity: int) -> None:
+        check_link_rate(capacity, self.scale)
+        self.capacity_bps[arc_id] = emulated_bps(capacity, self.scale)
+        with IPRoute() as netlink:
+            wires.set_capacity(netlink, self.lanes[arc_id], self.capacity_bps[arc_id])
+
+    def drops(self) -> Drops:
+        with IPRoute() as netlink:
+            guaranteed, best_effort = wires.queue_drops(netlink)
+        interfaces = Path("/proc/thread-self/net/dev").read_text().splitlines()[2:]
+        transmit_drops = sum(int(row.partition(":")[2].split()[11]) for row in interfaces)
+        return Drops(
+            {arc: guaranteed[lane.far.index] for arc, lane in self.lanes.items()},
+            {arc: best_effort[lane.far.index] for arc, lane in self.lanes.items()},
+            self._switch_sockets.drops() + transmit_drops,
+        )

@@ -1,0 +1,1 @@
+"""Namespaces that hold a testbed, and end with the command."""

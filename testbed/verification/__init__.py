@@ -1,0 +1,1 @@
+"""Send packets through a testbed, to verify or trace its LSPs."""

@@ -1,0 +1,33 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from mplslab.algorithms.kernels import compiled, heap
+
+
+def test_compiled_code_is_cached_until_a_kernel_that_it_calls_changes(tmp_path):
+    (package := tmp_path / "package").mkdir()
+    (package / "kernels").mkdir()  # the kernels that it stamps lie outside its own folder
+    (package / "kernels" / "compiled.py").write_text(Path(compiled.__file__).read_text())
+    (package / "outer.py").write_text(
+        "from .kernels.compiled import kernel\nfrom .inner import inner\n"
+        "@kernel\ndef outer(): return inner()\n"
+        "print(outer(), len(outer.stats.cache_hits))"
+    )
+
+    def answer_and_hits(answer):
+        (package / "inner.py").write_text(
+            f"from .kernels.compiled import step\n@step\ndef inner(): return {answer}"
+        )
+        command = [sys.executable, "-B", "-m", "package.outer"]
+        return subprocess.check_output(command, cwd=tmp_path, text=True).split()
+
+    assert [answer_and_hits(answer) for answer in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
+
+
+def test_calling_a_step_from_python_is_an_error_not_a_crash():
+    with pytest.raises(TypeError, match="only from compiled code"):
+        heap.pop(np.zeros(2), np.zeros(2, dtype=np.int64), 2)

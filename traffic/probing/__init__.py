@@ -1,0 +1,1 @@
+"""Probe packets: what is sent, what was seen, and the verdict."""

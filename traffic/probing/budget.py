@@ -1,0 +1,97 @@
+"""Fit a load to the machine: one thread forwards every packet, so packets are what is scarce.
+
+Load is counted in packet-hops a second: one for each switch that a packet passes.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from ..guarantee import FULL_FRAME, wire_bps
+
+DEFAULT_PACKET_BUDGET = 25_000
+# One LSP in ten offers this many times its reservation.
+GREED = 4
+GREEDY_ONE_IN = 10
+# Each link is offered this much more than it can carry.
+FLOOD_EXCESS = 0.25
+MAX_ROUNDS = 12
+
+_LSP_SHARE = 0.7
+_PREFERRED_ROUNDS = 2
+# Below this an LSP sends so few packets that the window has to grow.
+_COMFORTABLE_BPS = 8000
+_SCALES: list[float] = [digit / 10**power for power in range(1, 10) for digit in (10, 5, 4, 2)]
+
+# An LSP's bit/s and arcs.
+Load = tuple[float, Sequence[int]]
+
+
+def reserved_by_arc(loads: Iterable[Load]) -> dict[int, float]:
+    reserved: Counter[int] = Counter()
+    for rate, arcs in loads:
+        reserved.update(dict.fromkeys(arcs, rate))
+    return dict(reserved)
+
+
+def lsp_packet_hops(loads: Iterable[Load], frame_bytes: int) -> float:
+    # What the greedy LSPs offer in excess ends at their first switch.
+    excess = (GREED - 1) / GREEDY_ONE_IN
+    return sum(rate * (len(arcs) + 1 + excess) for rate, arcs in loads) / (8 * frame_bytes)
+
+
+def flood_packet_rate(capacity_bps: float, reserved_bps: float) -> float:
+    """Return the best-effort packets a second that overload a link."""
+    wire = wire_bps(round(capacity_bps))
+    return (max(wire - reserved_bps, 0) + FLOOD_EXCESS * wire) / (8 * FULL_FRAME)
+
+
+def split_into_rounds(flood_rates: Mapping[int, float], room: float) -> list[list[int]]:
+    """Group the arcs so that each group's flood fits in `room`; too large a flood goes alone."""
+    rounds: list[list[int]] = []
+    used: list[float] = []
+    for arc in sorted(flood_rates, key=lambda arc: (-flood_rates[arc], arc)):
+        fits = [number for number, rate in enumerate(used) if rate + flood_rates[arc] <= room]
+        if not fits:
+            fits = [len(rounds)]
+            rounds.append([])
+            used.append(0)
+        rounds[fits[0]].append(arc)
+        used[fits[0]] += flood_rates[arc]
+    return rounds
+
+
+def choose_scale(
+    loads: Sequence[Load], capacities: Sequence[int], frame_bytes: int, budget: float
+) -> float:
+    """Return a round factor, at most 1, at which these nominal loads can be verified."""
+    if not loads:
+        return standing_scale(capacities, budget)
+    reserved = reserved_by_arc(loads)
+    lsp_load = lsp_packet_hops(loads, frame_bytes)
+    smallest = min(rate for rate, _ in loads)
+
+    def fits(scale: float, rounds: int) -> bool:
+        floods = [flood_packet_rate(capacities[a] * scale, reserved[a] * scale) for a in reserved]
+        room = budget - lsp_load * scale
+        return (
+            lsp_load * scale <= _LSP_SHARE * budget
+            and max(floods) <= room
+            and sum(floods) <= rounds * room
+        )
+
+    chosen = _SCALES[-1]
+    # More rounds take longer, so they are used only to keep the smallest LSP from a trickle.
+    for rounds in range(_PREFERRED_ROUNDS, MAX_ROUNDS // 2 + 1):
+        chosen = next((scale for scale in _SCALES if fits(scale, rounds)), chosen)
+        if smallest * chosen >= _COMFORTABLE_BPS:
+            break
+    return chosen
+
+
+def standing_scale(capacities: Sequence[int], budget: float = DEFAULT_PACKET_BUDGET) -> float:
+    """Return a round factor for a testbed whose load is not known in advance.
+
+    It lets a quarter of all capacity be busy, or the fastest link over five switches.
+    """
+    load = max(sum(capacities) / 4, 5 * max(capacities, default=0)) / (8 * FULL_FRAME)
+    return next((scale for scale in _SCALES if load * scale <= budget), _SCALES[-1])

@@ -1,0 +1,74 @@
+"""Packet sockets that let the kernel pick out, time and buffer one trial's packets."""
+
+import ctypes
+import socket
+import struct
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..guarantee import LABEL_BYTES
+from .packets import STAMP_OFFSET
+
+_ETH_P_ALL = 0x0003
+_SOL_PACKET, _PACKET_STATISTICS, _PACKET_IGNORE_OUTGOING = 263, 6, 23
+_SO_ATTACH_FILTER, _SO_RCVBUFFORCE, _SO_TIMESTAMPNS = 26, 33, 35
+_TIMESPEC = struct.Struct("ll")
+_BUFFER_BYTES = 64 << 20
+_LONGEST_FRAME = 2048
+_BPF_LOAD_WORD, _BPF_JUMP_IF_EQUAL, _BPF_RETURN = 0x20, 0x15, 0x06
+
+
+class Captured(NamedTuple):
+    time: float  # when the kernel saw it, on the clock of time.time()
+    interface: str
+    length: int
+    frame: bytes  # its first bytes
+
+
+class Tap:
+    """A packet socket in the present network namespace: on one interface, or on all."""
+
+    def __init__(self, interface: str | None = None) -> None:
+        protocol = 0 if interface else socket.htons(_ETH_P_ALL)
+        self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, protocol)
+        self.watch([])
+        self.socket.setsockopt(_SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
+        self.socket.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER_BYTES)
+        self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
+        if interface:
+            self.socket.bind((interface, _ETH_P_ALL))
+
+    def watch(self, tags: Sequence[int], most_labels: int = 0) -> None:
+        """From now on keep only packets with one of these tags, under up to `most_labels`."""
+        program = []
+        for depth in range(most_labels + 1):
+            program.append((_BPF_LOAD_WORD, 0, 0, STAMP_OFFSET + depth * LABEL_BYTES))
+            for tag in tags:
+                program += [(_BPF_JUMP_IF_EQUAL, 0, 1, tag), (_BPF_RETURN, 0, 0, _LONGEST_FRAME)]
+        program.append((_BPF_RETURN, 0, 0, 0))
+        code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *op) for op in program))
+        pointer = struct.pack("HP", len(program), ctypes.addressof(code))
+        self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
+
+    def read(self, keep_bytes: int = _LONGEST_FRAME, most: int = 2000) -> list[Captured]:
+        """Return what waits in the buffer, without blocking."""
+        captured: list[Captured] = []
+        buffer = bytearray(keep_bytes)
+        flags = socket.MSG_DONTWAIT | socket.MSG_TRUNC
+        try:
+            while len(captured) < most:
+                length, extras, _, address = self.socket.recvmsg_into([buffer], 64, flags)
+                seconds, nanoseconds = _TIMESPEC.unpack(extras[0][2])
+                time = seconds + nanoseconds / 1e9
+                captured.append(Captured(time, address[0], length, bytes(buffer[:length])))
+        except BlockingIOError:
+            pass
+        return captured
+
+    def take_drops(self) -> int:
+        """Return how many packets the buffer had no room for since the last call."""
+        statistics = self.socket.getsockopt(_SOL_PACKET, _PACKET_STATISTICS, 8)
+        return int(struct.unpack("II", statistics)[1])
+
+    def close(self) -> None:
+        self.socket.close()

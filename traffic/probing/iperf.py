@@ -1,0 +1,85 @@
+"""A second opinion from iperf3: an LSP's reserved rate over real UDP and TCP sockets."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ..guarantee import ETHERNET_HEADER, MINIMUM_DELIVERY, SMALLEST_FRAME, Guarantee
+
+# TCP's header carries the timestamp option.
+_HEADER_BYTES = {"udp": ETHERNET_HEADER + 20 + 8, "tcp": ETHERNET_HEADER + 20 + 32}
+_WANTED_BLOCKS = 200
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 3, 10
+# iperf3 stops counting when its clock runs out, with the last block or two under way.
+_BLOCKS_IN_FLIGHT = 2
+
+
+@dataclass(frozen=True)
+class IperfTest:
+    guarantee: Guarantee
+    protocol: str
+    frame_bytes: int
+    seconds: int
+
+    @property
+    def block_bytes(self) -> int:
+        return self.frame_bytes - _HEADER_BYTES[self.protocol]
+
+    @property
+    def payload_bps(self) -> int:
+        return math.ceil(self.guarantee.reserved_bps * self.block_bytes / self.frame_bytes)
+
+    def server_command(self) -> list[str]:
+        return [
+            "iperf3",
+            "--server",
+            "--one-off",
+            "--forceflush",
+            f"--port={self.guarantee.own_port}",
+        ]
+
+    def client_command(self, server_ip: str) -> list[str]:
+        return [
+            *("iperf3", "--json", f"--client={server_ip}", f"--port={self.guarantee.own_port}"),
+            *(f"--time={self.seconds}", f"--bitrate={self.payload_bps}"),
+            f"--length={self.block_bytes}",
+            # Without Nagle's algorithm each block is one segment, so the frame rate is known.
+            "--udp" if self.protocol == "udp" else "--no-delay",
+        ]
+
+    def received_bytes(self, report: str) -> int:
+        """Return the payload that the server counted, or 0 if the test did not finish.
+
+        iperf3's own loss figure misses packets lost at the end, so it is not used.
+        """
+        try:
+            return int(json.loads(report)["end"]["sum_received"]["bytes"])
+        except (ValueError, KeyError):
+            return 0
+
+    def delivered_bps(self, received_bytes: int) -> float:
+        """Convert payload to the rate of Ethernet frames, which is what is reserved."""
+        return 8 * received_bytes / self.seconds * self.frame_bytes / self.block_bytes
+
+    def passes(self, received_bytes: int) -> bool:
+        due = self.payload_bps * self.seconds / 8
+        enough = MINIMUM_DELIVERY * due - _BLOCKS_IN_FLIGHT * self.block_bytes
+        return received_bytes > 0 and received_bytes >= enough
+
+
+def choose_sample(guarantees: Iterable[Guarantee]) -> list[Guarantee]:
+    """Return the two largest LSPs that have a port of their own; of equals, the longest."""
+    usable = (guarantee for guarantee in guarantees if guarantee.own_port is not None)
+    return sorted(usable, key=lambda guarantee: (-guarantee.reserved_bps, -len(guarantee.links)))[
+        :2
+    ]
+
+
+def plan_iperf(guarantee: Guarantee, protocol: str, largest_frame: int) -> IperfTest:
+    """Choose blocks small enough, and a test long enough, that two blocks are about 1%."""
+    bytes_per_second = guarantee.reserved_bps / 8
+    seconds = math.ceil(_WANTED_BLOCKS * SMALLEST_FRAME / bytes_per_second)
+    seconds = min(max(seconds, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+    frame = int(bytes_per_second * seconds / _WANTED_BLOCKS)
+    return IperfTest(guarantee, protocol, min(max(frame, SMALLEST_FRAME), largest_frame), seconds)

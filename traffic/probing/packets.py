@@ -1,0 +1,82 @@
+"""Probe and flood packets. scapy builds one template for each; the sender stamps and repeats it."""
+
+import secrets
+import struct
+from dataclasses import dataclass, field
+from functools import lru_cache
+from socket import IPPROTO_ICMP, IPPROTO_TCP, IPPROTO_UDP
+
+from scapy.contrib.mpls import MPLS
+from scapy.layers.inet import ICMP, IP, TCP, UDP
+from scapy.layers.l2 import Ether
+
+from ..guarantee import ETHERNET_HEADER, FULL_FRAME, LABEL_BYTES, Header
+from .evidence import Label
+
+# Behind the longest header used, TCP's, so that one capture filter finds every probe.
+STAMP_OFFSET = ETHERNET_HEADER + 20 + 20
+STAMP = struct.Struct("!II")  # a tag of this trial, and the packet's number in it
+SHORTEST_PROBE = STAMP_OFFSET + STAMP.size
+DISCARD_PORT = 9
+_MPLS_ETHERTYPE = b"\x88\x47"
+
+
+@dataclass(frozen=True)
+class Address:
+    ip: str
+    mac: str
+
+
+@dataclass(frozen=True)
+class Tags:
+    """Tell one trial's packets from all other traffic, an earlier trial's included."""
+
+    plain: int = field(default_factory=lambda: secrets.randbits(30) * 2 + 2)
+
+    @property
+    def traced(self) -> int:
+        """The tag of the few packets that are followed on the wires."""
+        return self.plain + 1
+
+
+def build_frame(source: Address, target: Address, header: Header, length: int) -> bytearray:
+    """Return a frame of `length` bytes, with don't-fragment set, that draws no reply."""
+    packet = Ether(src=source.mac, dst=target.mac) / IP(
+        src=source.ip, dst=target.ip, tos=header.dscp << 2, flags="DF", proto=header.protocol
+    )
+    ports = {"sport": header.source_port, "dport": header.target_port}
+    # Stamps change the payload after scapy is done, so checksums over it are left out.
+    if header.protocol == IPPROTO_UDP:
+        packet /= UDP(**ports, chksum=0)
+    elif header.protocol == IPPROTO_TCP:
+        packet /= TCP(**ports, flags="R", chksum=0)
+    elif header.protocol == IPPROTO_ICMP:
+        packet /= ICMP(type="echo-reply", chksum=0)
+    return bytearray(bytes(packet / bytes(length - len(packet))))
+
+
+def flood_frame(source: Address, target: Address) -> bytearray:
+    header = Header(IPPROTO_UDP, DISCARD_PORT, DISCARD_PORT)
+    return build_frame(source, target, header, FULL_FRAME)
+
+
+def labels_of(frame: bytes) -> list[Label]:
+    """Return the frame's label stack, outermost first."""
+    labels: list[Label] = []
+    bottom = frame[12:ETHERNET_HEADER] != _MPLS_ETHERTYPE
+    while not bottom:
+        start = ETHERNET_HEADER + LABEL_BYTES * len(labels)
+        label, bottom = _dissect_label(frame[start : start + LABEL_BYTES])
+        labels.append(label)
+    return labels
+
+
+@lru_cache(maxsize=1 << 16)
+def _dissect_label(entry: bytes) -> tuple[Label, bool]:
+    shim = MPLS(entry)
+    return Label(shim.label, shim.cos, shim.ttl), bool(shim.s)
+
+
+def packet_number(frame: bytes, label_count: int = 0) -> int:
+    number: int = STAMP.unpack_from(frame, STAMP_OFFSET + LABEL_BYTES * label_count)[1]
+    return number

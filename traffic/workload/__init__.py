@@ -1,0 +1,1 @@
+"""Requests: how they are drawn, offered and recorded."""
