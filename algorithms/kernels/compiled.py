@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -79,8 +79,17 @@ def _compile(function: Function, **options: bool) -> Function:
     # This is cache=True, but for the stamp. Numba's own covers only the kernel's file, and would
     # keep stale copies of the kernels that it calls in other files after an upgrade.
     disk._cache_file._source_stamp = _stamp(function.__module__)
+    disk._cache_file._load_index = partial(_index_or_none, disk._cache_file._load_index)
     dispatcher._cache = disk
     return cast(Function, dispatcher)
+
+
+def _index_or_none(load: Callable[[], object]) -> object:
+    """Numba unpickles an index before it looks at the stamp, and an old one names old types."""
+    try:
+        return load()
+    except (ImportError, AttributeError):
+        return {}
 
 
 @cache

@@ -8,15 +8,15 @@ from contextlib import contextmanager, suppress
 from functools import partial
 
 import pytest
+from support.lsps import THREE_WAYS
+from support.sabotage import shell
+from support.testbed import wait_until
 
 from mplslab.controller.server import RouteServer
 from mplslab.controller.southbound.switches import Switches
 from mplslab.testbed.network.ovs import OPENFLOW_PORT
 from mplslab.testbed.network.testbed import Testbed
 from mplslab.testbed.sandbox.launch import run_in_sandbox
-from mplslab.tests.support.lsps import THREE_WAYS
-from mplslab.tests.support.sabotage import shell
-from mplslab.tests.support.testbed import wait_until
 
 SO_RCVBUFFORCE = 33
 

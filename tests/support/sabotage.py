@@ -5,13 +5,14 @@ import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+from support.testbed import mplslab
+
 from mplslab.controller.lsp import Constraints, Hop, LspSpec
 from mplslab.controller.server import RouteServer
 from mplslab.controller.southbound.switches import Switches
 from mplslab.testbed.network.ovs import OPENFLOW_PORT, private_folder, start_ovs
 from mplslab.testbed.network.testbed import Testbed
 from mplslab.testbed.verification.verifier import Verifier
-from mplslab.tests.support.testbed import mplslab
 from mplslab.topologies import Link, Network
 
 # b and c are joined twice: by arc 2, and by arc 4.

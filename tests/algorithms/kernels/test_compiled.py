@@ -28,6 +28,19 @@ def test_compiled_code_is_cached_until_a_kernel_that_it_calls_changes(tmp_path):
     assert [answer_and_hits(answer) for answer in (1, 1, 2)] == [["1", "0"], ["1", "1"], ["2", "0"]]
 
 
+def test_a_cache_that_names_a_module_which_has_since_moved_is_compiled_anew(tmp_path):
+    for name in ("before", "after"):
+        (tmp_path / f"{name}.py").write_text(
+            "import typing\nclass Pair(typing.NamedTuple): a: int; b: int"
+        )
+        (tmp_path / "main.py").write_text(
+            f"from {name} import Pair\nfrom {compiled.__name__} import kernel\n"
+            "@kernel\ndef add(pair): return pair.a + pair.b\nprint(add(Pair(1, 2)))"
+        )
+        assert subprocess.check_output([sys.executable, "-B", "main.py"], cwd=tmp_path) == b"3\n"
+        (tmp_path / f"{name}.py").unlink()
+
+
 def test_calling_a_step_from_python_is_an_error_not_a_crash():
     with pytest.raises(TypeError, match="only from compiled code"):
         heap.pop(np.zeros(2), np.zeros(2, dtype=np.int64), 2)
