@@ -25,7 +25,7 @@ UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # NumPy's numbers count too. Python's own come first, being quick to tell.
 _WHOLE = (int, Integral)
 _REAL = (int, float, Real)
-_COLOUR = re.compile(r"[^,;|]+")
+_TAG = re.compile(r"[^,;|]+")
 _MAC = re.compile(r"[0-9a-f][02468ace](:[0-9a-f]{2}){5}", re.IGNORECASE)
 
 
@@ -88,15 +88,16 @@ def _check_arc(network: "Network", index: int, arc: "Arc") -> None:
     _check_whole(arc.capacity, 0, MAX_BANDWIDTH, f"{place}: capacity in bit/s")
     _check_amount(arc.cost, f"{place}: cost")
     _check_amount(arc.delay, f"{place}: delay")
-    for colour in arc.colours:
-        if not (isinstance(colour, str) and _COLOUR.fullmatch(colour)) or UNPRINTABLE.search(
-            colour
-        ):
-            raise InputError(f"{place}: a colour is a name without , ; or |, not {quoted(colour)}")
+    for what, tags in (("a colour", arc.colours), ("a shared-risk group", arc.srlg)):
+        for tag in tags:
+            if not (isinstance(tag, str) and _TAG.fullmatch(tag)) or UNPRINTABLE.search(tag):
+                raise InputError(f"{place}: {what} is a name without , ; or |, not {quoted(tag)}")
     if arc.reverse is not None:
         back = network.arcs[arc.reverse] if 0 <= arc.reverse < len(network.arcs) else arc
         if (back.source, back.target, back.reverse) != (arc.target, arc.source, arc.id):
             raise InputError(f"{place}: arc {arc.reverse} is not its reverse")
+        if back.srlg != arc.srlg:
+            raise InputError(f"{place}: both directions must be in the same shared-risk groups")
 
 
 def _check_traffic(network: "Network") -> None:

@@ -9,7 +9,8 @@ from .units import parse_bandwidth
 def from_networkx(graph: Any, *, default_capacity: str | float | None = None) -> Network:
     """Return the network of any NetworkX graph; a node `n` is named `str(n)`.
 
-    Edges may have `capacity` (or `bandwidth`, `bw`), `cost` (or `weight`), `delay` and `colours`.
+    Edges may have `capacity` (or `bandwidth`, `bw`), `cost` (or `weight`), `delay`, `colours`
+    and `srlg`.
 
     >>> import networkx as nx
     >>> ring = from_networkx(nx.cycle_graph(4), default_capacity="1G")

@@ -29,6 +29,7 @@ class Link:
     ports: tuple[int, int] | None = None  # OpenFlow ports at the source and at the target
     # The way back, where it differs: its capacity, cost, delay and colours count.
     back: "Link | None" = None
+    srlg: frozenset[str] = frozenset()  # the shared-risk groups that it is in, both ways
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class Arc:
     colours: frozenset[str] = frozenset()
     reverse: int | None = None  # the arc that shares its cable, and fails with it
     ports: tuple[int, int] | None = None  # OpenFlow ports at the source and at the target
+    srlg: frozenset[str] = frozenset()  # its shared-risk groups, which are its reverse's too
 
 
 @dataclass(frozen=True)
@@ -92,12 +94,13 @@ class Network:
         arcs: list[Arc] = []
         for link in links:
             first = len(arcs)
-            if link.directed:
-                arcs.append(_arc(first, (link.source, link.target), link, None, link.ports))
-                continue
-            back, ports_back = link.back or link, link.ports and (link.ports[1], link.ports[0])
-            arcs.append(_arc(first, (link.source, link.target), link, first + 1, link.ports))
-            arcs.append(_arc(first + 1, (link.target, link.source), back, first, ports_back))
+            source, target, back = link.source, link.target, link.back or link
+            srlg = _names(link.srlg) | _names(back.srlg)
+            reverse = None if link.directed else first + 1
+            arcs.append(Arc(first, source, target, *_traits(link), reverse, link.ports, srlg))
+            if not link.directed:
+                ports = link.ports and (link.ports[1], link.ports[0])
+                arcs.append(Arc(first + 1, target, source, *_traits(back), first, ports, srlg))
         ends = [end for arc in arcs for end in (arc.source, arc.target)]
         return cls(name, tuple(dict.fromkeys([*nodes, *ends])), tuple(arcs), **details)
 
@@ -130,11 +133,21 @@ class Network:
         return frozenset(arc.id for arc in self.arcs if counts[arc.source, arc.target] > 1)
 
     @cached_property
+    def risk_groups(self) -> dict[str, tuple[int, ...]]:
+        """The ids of the arcs that fail with each shared-risk group, by its name, sorted."""
+        members: dict[str, list[int]] = {}
+        for arc in self.arcs:
+            for group in arc.srlg:
+                members.setdefault(group, []).append(arc.id)
+        return {group: tuple(members[group]) for group in sorted(members)}
+
+    @cached_property
     def links(self) -> tuple[Link, ...]:
         """The links from which `from_links` builds this network again."""
         links = []
         for arc in self.cables:
-            there = Link(arc.source, arc.target, *_traits(arc), arc.reverse is None, arc.ports)
+            one_way = arc.reverse is None
+            there = Link(arc.source, arc.target, *_traits(arc), one_way, arc.ports, srlg=arc.srlg)
             if arc.reverse is not None and _traits(self.arcs[arc.reverse]) != _traits(arc):
                 back = Link(arc.target, arc.source, *_traits(self.arcs[arc.reverse]))
                 there = replace(there, back=back)
@@ -173,14 +186,10 @@ class Network:
         )
 
 
-def _arc(
-    arc_id: int, ends: Pair, link: Link, reverse: int | None, ports: tuple[int, int] | None
-) -> Arc:
-    source, target = ends
-    return Arc(arc_id, source, target, *_traits(link), reverse, ports)
+def _names(names: Iterable[str]) -> frozenset[str]:
+    return frozenset([names] if isinstance(names, str) else names)
 
 
 def _traits(way: Link | Arc) -> tuple[int, float, float, frozenset[str]]:
     """Return what may differ between the two directions of a link."""
-    colours = [way.colours] if isinstance(way.colours, str) else way.colours
-    return way.capacity, way.cost, way.delay, frozenset(colours)
+    return way.capacity, way.cost, way.delay, _names(way.colours)

@@ -23,6 +23,7 @@ AMOUNTS = st.floats(0, 1e9) | st.integers(0, 10**6)
 TRAITS = st.tuples(
     st.integers(0, 10**15), AMOUNTS, AMOUNTS, st.frozensets(st.sampled_from(["red", "null"]))
 )
+GROUPS = st.frozensets(st.sampled_from(["duct 7", "010", "NO"]))
 ENDS = st.lists(st.sampled_from(NAMES), min_size=2, max_size=2, unique=True).map(tuple)
 
 
@@ -30,7 +31,7 @@ ENDS = st.lists(st.sampled_from(NAMES), min_size=2, max_size=2, unique=True).map
 def networks(draw):
     links = []
     for ends in draw(st.lists(ENDS, min_size=1, max_size=6)):
-        link = Link(*ends, *draw(TRAITS), directed=draw(st.booleans()))
+        link = Link(*ends, *draw(TRAITS), directed=draw(st.booleans()), srlg=draw(GROUPS))
         if not link.directed and draw(st.booleans()):
             link = replace(link, back=Link(*ends[::-1], *draw(TRAITS)))
         links.append(link)

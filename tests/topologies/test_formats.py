@@ -243,7 +243,7 @@ def test_the_shortest_yaml_is_a_list_of_links(tmp_path, text):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version: 1", "version: 2\nnew: key", "line 1: format version '2' is unknown"),
+        ("version: 1", "version: 3\nnew: key", "line 1: format version '3' is unknown"),
         ("colours", "colors2", "line 14: a link has no key 'colors2'; did you mean"),
         ("name: backbone", "name: a\nname: b", "line 3: the key 'name' is given twice"),
         ("source: 010, target: NO", "source: 010, target: N0", "line 19: node 'N0' is not among"),

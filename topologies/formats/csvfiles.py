@@ -10,7 +10,7 @@ from .draft import UNSTATED, Demands, Draft
 from .source import Source
 from .table import Row, Table
 
-_LINK_COLUMNS = ("source", "target", "capacity", "cost", "delay", "directed", "colours")
+_LINK_COLUMNS = ("source", "target", "capacity", "cost", "delay", "directed", "colours", "srlg")
 
 
 def has_rate_third(cells: list[str]) -> bool:
@@ -27,8 +27,9 @@ def read_links(draft: Draft) -> None:
             row.rate("capacity") if row.has("capacity") else UNSTATED,
             row.amount("cost") if row.has("cost") else 1,
             row.time_in("ms", "delay") if row.has("delay") else 0,
-            values.colour_set(row.cell("colours")),
+            values.name_set(row.cell("colours")),
             values.truth(row.cell("directed"), f"{row.place}: directed"),
+            srlg=values.risk_groups(row.cell("srlg")),
         )
         draft.add_link(link, row.place)
     _note_likely_slips(draft)

@@ -98,8 +98,8 @@ def _store(found: Attributes, key: str, token: str) -> None:
     text = token.strip('"')
     if "&" in text:
         text = _CHARACTER.sub(lambda match: html.unescape(match[0]), text)
-    # NetworkX writes a list by repeating its key; only these two are lists to us.
-    if key in ("pos", "colours"):
+    # NetworkX writes a list by repeating its key; only these are lists to us.
+    if key in ("pos", "colours", "srlg"):
         if text != "_networkx_list_start":
             found.setdefault(key, []).extend(text.split(","))
     elif text.strip():

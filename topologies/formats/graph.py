@@ -15,11 +15,11 @@ from .draft import UNSTATED, Demands, Draft
 from .speeds import speed_in_label
 
 VERSION_KEY = "mplslab_version"
-VERSION = 1
+VERSIONS = (1, 2)  # 2 added shared-risk groups
 
 Attributes = dict[str, Any]
 
-_LINK_FIELDS = ("capacity", "cost", "delay", "colours")
+_LINK_FIELDS = ("capacity", "cost", "delay", "colours", "srlg")
 # Only the first counts: the Zoo derives LinkType from LinkLabel, and finds "T2" in "KreoNet2".
 _LABEL_KEYS = ("linklabel", "linktype", "label", "edge label")
 _GEOGRAPHIC_KEYS = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
@@ -91,10 +91,16 @@ def read_graph(graph: Graph, draft: Draft) -> None:
     _read_equipment(graph, draft, ours)
 
 
+def version_of(network: Network) -> int:
+    """Return the lowest version that holds `network`, so that older releases read what they can."""
+    return 2 if network.risk_groups else 1
+
+
 def check_version(version: object, place: str) -> None:
-    if str(version) not in (str(VERSION), f"{VERSION}.0"):
+    if str(version).removesuffix(".0") not in map(str, VERSIONS):
         raise InputError(
-            f"{place}: format version {quoted(version)} is unknown; this mplslab reads {VERSION}"
+            f"{place}: format version {quoted(version)} is unknown; "
+            f"this mplslab reads up to {VERSIONS[-1]}"
         )
 
 
@@ -155,8 +161,9 @@ def _link(edge: Edge, graph: Graph, draft: Draft) -> Link:
         near, far = (values.whole(attributes[f"{end}_port"], place) for end in ("source", "target"))
         ports = (near, far)
     ends = draft.node(edge.source, place), draft.node(edge.target, place)
-    colours = values.colour_set(stated.get("colours", ()))
-    return Link(*ends, capacity, cost, delay, colours, edge.directed, ports)
+    colours = values.name_set(stated.get("colours", ()))
+    srlg = values.risk_groups(stated.get("srlg", ()))
+    return Link(*ends, capacity, cost, delay, colours, edge.directed, ports, srlg=srlg)
 
 
 def _labelled_capacity(attributes: Attributes, draft: Draft) -> int:
@@ -234,7 +241,7 @@ def graph_of(network: Network) -> Graph:
         "demands": [[*pair, to_mbps(demand)] for pair, demand in network.demands.items()],
         "sizes": [to_mbps(size) for size in network.sizes],
     }
-    graph = Graph({"name": network.name, VERSION_KEY: VERSION})
+    graph = Graph({"name": network.name, VERSION_KEY: version_of(network)})
     # As text, so that every writer of NetworkX can store them.
     graph.attributes |= {k: json.dumps(v, ensure_ascii=False) for k, v in traffic.items() if v}
     axes = _GEOGRAPHIC_KEYS[0] if network.geographic else ("x", "y")
@@ -250,6 +257,8 @@ def graph_of(network: Network) -> Graph:
         attributes |= {"arc": arc.id, "cable": min(network.both_directions(arc.id))}
         if arc.colours:
             attributes["colours"] = ",".join(sorted(arc.colours))
+        if arc.srlg:
+            attributes["srlg"] = ",".join(sorted(arc.srlg))
         if arc.ports:
             attributes |= {"source_port": arc.ports[0], "target_port": arc.ports[1]}
         graph.edges.append(Edge(arc.source, arc.target, True, attributes))

@@ -48,7 +48,7 @@ class Table:
         return (Row(self, self.source.place(line), cells) for line, cells in self._rows)
 
     def _numbers(self) -> Iterator[str]:
-        fields = [field for field in self.columns if field not in (*_ENDS, "colours")]
+        fields = [field for field in self.columns if field not in (*_ENDS, "colours", "srlg")]
         return (row.cell(field) for row in self for field in fields)
 
     def _check_header(self) -> None:

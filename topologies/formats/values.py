@@ -21,9 +21,17 @@ SYNONYMS = {
     "delay": "delay latency propagationdelay",
     "directed": "directed oneway unidirectional",
     "colours": "colours colour colors affinity affinities admingroups",
+    "srlg": "srlg srlgs sharedriskgroup sharedriskgroups sharedrisklinkgroup sharedrisklinkgroups "
+    "riskgroup riskgroups srg",
     "weight": "weight share",
     "arrival": "arrival arrivaltime arrives time timestamp starttime start",
     "duration": "duration holdingtime holding hold lifetime",
+    "setup_priority": "setuppriority setupprio priority prio",
+    "hold_priority": "holdpriority holdingpriority holdprio",
+    "max_hops": "maxhops hoplimit maxhopcount",
+    "max_delay": "maxdelay delaylimit delaybound maxlatency latencylimit",
+    "protection": "protection protected",
+    "protect_against": "protectagainst protectedagainst",
 }
 _SECONDS = {"ns": 1e-9, "us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3, "msec": 1e-3}
 _SECONDS |= dict.fromkeys(("s", "sec", "secs", "seconds"), 1.0)
@@ -34,8 +42,8 @@ _WITH_UNIT = re.compile(
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*+(\D*)", re.IGNORECASE)
-_TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "x", "wahr", "ja", "vrai"), True)
-_TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "falsch", "nein", "faux"), False)
+TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "x", "wahr", "ja", "vrai"), True)
+TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "falsch", "nein", "faux"), False)
 MISSING = frozenset(("", "-", "–", "?", "n/a", "na", "#n/a", "none", "null", "unknown"))
 
 
@@ -130,13 +138,18 @@ def time_in(wanted: str, value: object, place: str, plain_unit: str = "") -> flo
 
 def truth(value: object, place: str) -> bool:
     text = str(value).strip().lower()
-    if text not in _TRUTH:
+    if text not in TRUTH:
         raise InputError(f"{place}: {quoted(value)} is neither true, yes or 1 nor false, no or 0")
-    return _TRUTH[text]
+    return TRUTH[text]
 
 
-def colour_set(value: object) -> frozenset[str]:
-    """Return the colours in a list, or in a text that separates them by , ; or |."""
+def name_set(value: object) -> frozenset[str]:
+    """Return the names in a list, or in a text that separates them by , ; or |."""
     listed = value if isinstance(value, list | tuple | set | frozenset) else [value]
     names = (name.strip() for item in listed for name in re.split("[,;|]", str(item)))
     return frozenset(filter(None, names))
+
+
+def risk_groups(value: object) -> frozenset[str]:
+    """Return the groups named. A "-" or "n/a" must not become a group of all the other links."""
+    return frozenset(name for name in name_set(value) if name.lower() not in (*MISSING, "nan"))

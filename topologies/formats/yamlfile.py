@@ -11,13 +11,13 @@ from ..selection import weights_of
 from ..units import MBIT, to_mbps
 from . import values
 from .draft import UNSTATED, Draft, one_line
-from .graph import VERSION, check_version
+from .graph import check_version, version_of
 from .yamltree import Value, parse_yaml
 
 _NETWORK_KEYS = ("links", "version", "name", "nodes", "pairs", "sizes")
 _NODE_KEYS = ("name", "x", "y", "longitude", "latitude", "capacity", "dpid", "host")
 _WAY_KEYS = ("capacity", "cost", "delay", "colours", "colors")
-_LINK_KEYS = ("source", "target", *_WAY_KEYS, "directed", "ports", "back")
+_LINK_KEYS = ("source", "target", *_WAY_KEYS, "directed", "ports", "back", "srlg")
 _PAIR_KEYS = ("source", "target", "weight", "demand")
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -118,6 +118,8 @@ def _link(found: Fields, draft: Draft) -> Link:
     link = _with_traits(Link(*_ends(found, draft), UNSTATED), found, draft)
     if "directed" in found:
         link = replace(link, directed=values.truth(*_at(found, "directed")))
+    if "srlg" in found:
+        link = replace(link, srlg=values.risk_groups(_texts(found["srlg"], "a shared-risk group")))
     if "ports" in found:
         ports = [values.whole(p.text("a port"), p.place) for p in found["ports"].items("ports")]
         if len(ports) != 2:
@@ -141,9 +143,13 @@ def _with_traits(link: Link, found: Fields, draft: Draft) -> Link:
     if "delay" in found:
         changes["delay"] = values.time_in("ms", *_at(found, "delay"))
     if colours := found.get("colours") or found.get("colors"):
-        listed = colours.content if isinstance(colours.content, list) else [colours]
-        changes["colours"] = values.colour_set([colour.text("a colour") for colour in listed])
+        changes["colours"] = values.name_set(_texts(colours, "a colour"))
     return replace(link, **changes)
+
+
+def _texts(value: Value, what: str) -> list[str]:
+    listed = value.content if isinstance(value.content, list) else [value]
+    return [item.text(what) for item in listed]
 
 
 def _read_pairs(entries: list[Value], draft: Draft) -> None:
@@ -171,7 +177,7 @@ def _read_pairs(entries: list[Value], draft: Draft) -> None:
 def yaml_text(network: Network) -> str:
     """Write one line for each node, link and pair, leaving out what is a default."""
     lines = [f"# {one_line(assumption)}" for assumption in network.assumptions]
-    lines += [f"version: {VERSION}", f"name: {_flow([network.name])[1:-1]}"]
+    lines += [f"version: {version_of(network)}", f"name: {_flow([network.name])[1:-1]}"]
     if network.sizes:
         lines.append(f"sizes: {_flow([to_mbps(size) for size in network.sizes])}")
     sections = {
@@ -222,6 +228,7 @@ def _link_fields(link: Link) -> dict[str, Any]:
     found |= _differences(link, Link(link.source, link.target, UNSTATED))
     extras = {
         "directed": link.directed,
+        "srlg": sorted(link.srlg),
         "ports": [int(port) for port in link.ports or ()],
         "back": link.back and _differences(link.back, link),
     }
