@@ -1,18 +1,32 @@
-"""Requests from a CSV file: source, target, bandwidth, and optionally arrival and duration."""
+"""Requests from a CSV file: source, target, bandwidth, and optionally times and LSP options."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 
+from .checks import MAX_NODES
 from .errors import InputError, quoted
+from .formats import values
 from .formats.csvfiles import has_rate_third, known_ends
 from .formats.source import read_source
 from .formats.table import Row, Table
 from .model import Network
 
 _COLUMNS = ("source", "target", "bandwidth", "arrival", "duration")
+# What a request may ask of its LSP, as `TraceRow` and the API name it.
+LSP_COLUMNS = (
+    "setup_priority",
+    "hold_priority",
+    "max_hops",
+    "max_delay",
+    "protection",
+    "protect_against",
+)
+_PROTECTIONS = ("standby", "shared", "local")
+_FAILURES = ("link", "node", "srlg")
+_WEAKEST = 7
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
 _FOR_EVER = ("inf", "infinity", "forever", "∞")
@@ -25,6 +39,13 @@ class TraceRow:
     bandwidth: int
     arrival: float | None = None  # seconds; for all rows or for none
     duration: float | None = None  # seconds; None if the LSP never leaves
+    # Each of the rest is None where the row does not say.
+    setup_priority: int | None = None  # 0 is the strongest
+    hold_priority: int | None = None
+    max_hops: int | None = None
+    max_delay: float | None = None  # milliseconds
+    protection: str | None = None  # standby, shared, local, or "none" if the row declines it
+    protect_against: str | None = None  # link, node or srlg
 
 
 def read_requests(
@@ -33,10 +54,14 @@ def read_requests(
     *,
     encoding: str | None = None,
     note: Callable[[str], None] = lambda _: None,
+    honour: Collection[str] = (),
 ) -> list[TraceRow]:
-    """Return the requests in order of arrival. `note` is told each thing that was assumed."""
+    """Return the requests in order of arrival. `note` is told each thing that was assumed.
+
+    Only those of `LSP_COLUMNS` that the caller will `honour` are read; the rest are ignored.
+    """
     source = read_source(path, encoding)
-    table = Table(source, _COLUMNS, 3, has_rate_third)
+    table = Table(source, (*_COLUMNS, *honour), 3, has_rate_third)
     rows = list(table)
     timed = any(row.has("arrival") for row in rows)
     dated = bool(_DATE.match(rows[0].cell("arrival")))
@@ -61,9 +86,63 @@ def _request(row: Row, network: Network, timed: bool, dated: bool) -> TraceRow:
     if timed and not row.has("arrival"):
         raise InputError(f"{row.place}: the arrival is empty, though other rows have one")
     arrival = _moment(row) if dated else _seconds(row, "arrival") if timed else None
-    stays = not row.has("duration") or row.cell("duration").lower() in _FOR_EVER
-    duration = None if stays else _seconds(row, "duration")
-    return TraceRow(source, target, row.rate("bandwidth", allow_zero=False), arrival, duration)
+    duration = _seconds(row, "duration") if _limits(row, "duration") else None
+    request = TraceRow(source, target, row.rate("bandwidth", allow_zero=False), arrival, duration)
+    plain = row.table.columns.keys().isdisjoint(LSP_COLUMNS)
+    return request if plain else _with_lsp_options(request, row)
+
+
+def _with_lsp_options(request: TraceRow, row: Row) -> TraceRow:
+    setup, hold = (_whole(row, f"{kind}_priority", 0, _WEAKEST) for kind in ("setup", "hold"))
+    if setup is not None and hold is not None and hold > setup:
+        raise InputError(
+            f"{row.place}: the holding priority {hold} is weaker than the setup priority {setup}, "
+            "so two such LSPs could pre-empt each other for ever; 0 is the strongest"
+        )
+    protection = _protection(row)
+    against = _choice(row, "protect_against", _FAILURES) if row.has("protect_against") else None
+    return replace(
+        request,
+        setup_priority=setup,
+        hold_priority=hold,
+        max_hops=_whole(row, "max_hops", 1, MAX_NODES),
+        max_delay=row.time_in("ms", "max_delay") if _limits(row, "max_delay") else None,
+        protection=protection,
+        protect_against=None if protection == "none" else against,
+    )
+
+
+def _limits(row: Row, field: str) -> bool:
+    return row.has(field) and row.cell(field).lower() not in _FOR_EVER
+
+
+def _whole(row: Row, field: str, low: int, high: int) -> int | None:
+    if not (_limits(row, field) if field == "max_hops" else row.has(field)):
+        return None
+    # A column with gaps comes out of pandas as 3.0.
+    match = re.fullmatch(r"(\d{1,9})(?:[.,]0)?", row.cell(field))
+    if not (match and low <= int(match[1]) <= high):
+        raise InputError(
+            f"{row.place}: {field}: {quoted(row.cell(field))} is not a whole number "
+            f"from {low} to {high:,}"
+        )
+    return int(match[1])
+
+
+def _protection(row: Row) -> str | None:
+    text = row.cell("protection").lower()
+    if text == "none" or (text and text in values.TRUTH):
+        return "standby" if values.TRUTH.get(text) else "none"
+    return _choice(row, "protection", (*_PROTECTIONS, "none")) if row.has("protection") else None
+
+
+def _choice(row: Row, field: str, choices: tuple[str, ...]) -> str:
+    if row.cell(field).lower() not in choices:
+        raise InputError(
+            f"{row.place}: {field}: {quoted(row.cell(field))} is not "
+            f"{', '.join(choices[:-1])} or {choices[-1]}"
+        )
+    return row.cell(field).lower()
 
 
 def _seconds(row: Row, field: str) -> float:

@@ -1,10 +1,12 @@
 """Pairs, weights, demands and request traces."""
 
+from dataclasses import replace
+
 import pytest
 from support.network_files import MBIT, REPETITA, SNDLIB, SNDLIB_XML, assumes, load, write
 
 from mplslab.topologies import InputError, load_network
-from mplslab.topologies.trace import TraceRow, read_requests
+from mplslab.topologies.trace import LSP_COLUMNS, TraceRow, read_requests
 
 AWKWARD = 'source,target,capacity\n"Washington, DC",fe80::1,1\nfe80::1,c,1\n'
 
@@ -128,3 +130,44 @@ def test_durations_without_arrivals_are_noted(tmp_path):
     trace = write(tmp_path, "source,target,bandwidth,duration\n1,2,4,60\n")
     read_requests(trace, load_network("kl1"), note=notes.append)
     assert "one second apart" in notes[0]
+
+
+LSP_HEADER = (
+    "source,target,bandwidth,Setup priority,Holding priority,Hop limit,Max delay (us),"
+    "protection,protect_against\n"
+)
+
+
+def test_a_trace_may_state_each_lsps_options(tmp_path):
+    rows = "1,2,1,3,1.0,4,2500,Local,node\n1,2,1,,,inf,,,\n1,2,1,,,,,yes,\n1,2,1,0,,,,none,link\n"
+    plain = TraceRow("1", "2", MBIT)
+    assert requests(tmp_path, LSP_HEADER + rows, honour=LSP_COLUMNS) == [
+        TraceRow("1", "2", MBIT, None, None, 3, 1, 4, 2.5, "local", "node"),
+        plain,
+        replace(plain, protection="standby"),
+        replace(plain, setup_priority=0, protection="none"),
+    ]
+
+
+def test_options_that_nothing_honours_are_named_as_ignored(tmp_path):
+    notes = []
+    text = f"{LSP_HEADER}1,2,1,3,1,4,2500,local,node\n"
+    (row,) = requests(tmp_path, text, honour=["max_hops"], note=notes.append)
+    assert row == TraceRow("1", "2", MBIT, max_hops=4)
+    assert "Ignored columns: 5 ('Setup priority'" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        ("8,,,,,", "setup_priority: '8' is not a whole number from 0 to 7"),
+        ("2,3,,,,", "the holding priority 3 is weaker than the setup priority 2"),
+        (",,0,,,", "max_hops: '0' is not a whole number from 1"),
+        (",,,-1,,", "max_delay: '-1' is negative"),
+        (",,,,full,", "protection: 'full' is not standby, shared, local or none"),
+        (",,,,local,duct", "protect_against: 'duct' is not link, node or srlg"),
+    ],
+)
+def test_a_wrong_lsp_option_is_refused_with_its_line(tmp_path, cells, message):
+    with pytest.raises(InputError, match=f"line 2: {message}"):
+        requests(tmp_path, f"{LSP_HEADER}1,2,1,{cells}\n", honour=LSP_COLUMNS)
