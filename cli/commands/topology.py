@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median_low
-from typing import Annotated, Any
+from typing import Annotated
 
 from rich.table import Table
 from typer import Argument, Option
@@ -70,7 +70,7 @@ def _list_built_in(as_json: bool) -> None:
     )
 
 
-def _summary(network: Network) -> dict[str, Any]:
+def _summary(network: Network) -> dict[str, str | float | list[float] | list[str]]:
     return {
         "name": network.name,
         "nodes": len(network.nodes),

@@ -1,12 +1,10 @@
 """Small network files, one for each format, and a way to load a text."""
 
 import pytest
-from support.sources import CHECKOUT
 
 from mplslab.topologies import InputError, load_network
 
 MBIT = 1_000_000
-REAL_FILES = CHECKOUT.parent / "shared" / "data"
 
 CSV = """\
 source,target,capacity,cost,delay,directed

@@ -1,17 +1,21 @@
-"""Public files, against the counts in their index. Skipped where they are not at hand."""
+"""Public files, against the counts in their index."""
 
 import csv
+import os
 import re
+from pathlib import Path
 
 import pytest
-from support.network_files import REAL_FILES
 
 from mplslab.topologies import load_network
 
-INDEX = REAL_FILES / "INDEX.tsv"
-ROWS = (
-    list(csv.DictReader(INDEX.read_text().splitlines(), delimiter="\t")) if INDEX.exists() else []
-)
+if not os.environ.get("MPLSLAB_TEST_DATA"):
+    pytest.skip(
+        "set MPLSLAB_TEST_DATA to a folder of public network files with an INDEX.tsv",
+        allow_module_level=True,
+    )
+REAL_FILES = Path(os.environ["MPLSLAB_TEST_DATA"])
+ROWS = list(csv.DictReader((REAL_FILES / "INDEX.tsv").read_text().splitlines(), delimiter="\t"))
 
 
 def rows(wanted):
