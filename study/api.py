@@ -8,6 +8,7 @@ from ..topologies.output import check_writable
 from ..traffic.workload.options import DEFAULT_REQUESTS, Numbers, make_workloads
 from ..traffic.workload.record import write_decisions
 from .comparison import Comparison, checked_algorithms
+from .documents import Bounds, Study
 from .flow_bounds import bounds_document
 from .published import reproduction_document
 from .published.runner import ExperimentRunner
@@ -36,7 +37,7 @@ def simulate(
     decisions: str | Path | None = None,
     jobs: int | None = 1,
     scheduler: str | None = None,
-) -> Document:
+) -> Study:
     """Compare algorithms on the same requests. The options are those of `mplslab simulate`.
 
     `algorithms` is what -a takes, or a list of such names and of your own objects, or a dictionary
@@ -71,7 +72,7 @@ def simulate(
     return comparison.document(records, bounds)
 
 
-def bounds(network: Network | str | Path) -> Document:
+def bounds(network: Network | str | Path) -> Bounds:
     """Return what no algorithm can beat, in Mbit/s.
 
     >>> bounds("kl1")["max_throughput"]

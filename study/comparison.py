@@ -9,7 +9,8 @@ from ..topologies import Network
 from ..traffic.workload.options import require_within
 from ..traffic.workload.record import Record
 from ..traffic.workload.requests import Workload
-from .results import Document, make_document
+from .documents import Study
+from .results import make_document
 from .simulator import Task
 
 MAX_RUNS = 10_000
@@ -48,7 +49,7 @@ class Comparison:
             for run in range(self.runs)
         ]
 
-    def document(self, records: Sequence[Record], bounds: bool | None = None) -> Document:
+    def document(self, records: Sequence[Record], bounds: bool | None = None) -> Study:
         """Sum up the records of `tasks`."""
         remaining, each = iter(records), len(self.algorithms) * self.runs
         grouped = {workload: list(islice(remaining, each)) for workload in self.workloads}

@@ -9,7 +9,8 @@ from ..testbed.sandbox.machine import check_machine, check_size
 from ..traffic.guarantee import ETHERNET_HEADER
 from ..traffic.probing.budget import choose_scale
 from ..traffic.workload.requests import Workload
-from .results import Document, make_document
+from .documents import Study
+from .results import make_document
 from .simulator import Task, alive_at_end
 
 
@@ -19,7 +20,7 @@ def emulate(
     options: EmulationOptions,
     keep_decisions: bool,
     progress: Progress,
-) -> tuple[Document, list[EmulatedRun]]:
+) -> tuple[Study, list[EmulatedRun]]:
     check_size(workload.network, options.scale)
     check_machine()
     # Meters need the scale before the first LSP, so the simulator tells the load in advance.

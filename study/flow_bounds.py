@@ -4,10 +4,10 @@ from ..algorithms.flows import bounds
 from ..topologies import InputError, Network
 from ..topologies.units import to_mbps
 from ..traffic.workload.playback import Progress
-from .results import Document, new_document
+from .documents import Bounds, new_document
 
 
-def bounds_document(network: Network, progress: Progress = lambda done, total: None) -> Document:
+def bounds_document(network: Network, progress: Progress = lambda done, total: None) -> Bounds:
     progress(0, 3)
     throughput, notes = bounds.max_throughput(network), []
     progress(1, 3)

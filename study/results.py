@@ -1,10 +1,8 @@
 """From records to the one JSON document that --json prints, tables show and reports draw."""
 
-import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from importlib import metadata
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,11 +11,11 @@ from ..topologies import Network
 from ..topologies.units import MBIT, to_mbps
 from ..traffic.workload.record import PairTally, Record, curve_points, merge_tallies
 from ..traffic.workload.requests import Ints, Workload, pair_ends
+from .documents import PairResult, Result, Study, WorkloadFacts, new_document
 from .statistics import half_width, jain_index, mean, plain, plain_list
 
 Document = dict[str, Any]
 
-FORMAT = 1
 # Above either, the bound and the maxflows wait to be asked for.
 BOUND_PAIRS = 1000
 BOUND_PAIR_ARCS = 200_000
@@ -26,19 +24,13 @@ ALL_PAIRS_LISTED = 1000
 MOST_PAIRS_LISTED = 20_000
 
 
-def new_document(kind: str) -> Document:
-    libraries = {name: metadata.version(name) for name in ("mplslab", "numpy", "scipy", "numba")}
-    versions = {**libraries, "python": platform.python_version()}
-    return {"format": FORMAT, "kind": kind, "versions": versions}
-
-
 def make_document(
     kind: str,
     records: Mapping[Workload, Sequence[Record]],
     *,
     bounds: bool | None = None,
     overbook: float = 1.0,
-) -> Document:
+) -> Study:
     """Sum up records, which differ in algorithm and run, of workloads that differ in load alone.
 
     `bounds` says whether to work out the bound and the maxflows; None leaves it to their cost.
@@ -57,7 +49,7 @@ def make_document(
         groups = list(by_algorithm.values())
         bound = _bound(workload, groups) if bounds and overbook == 1 else None
         results += [_result(workload, runs, bound, bool(bounds), notes) for runs in groups]
-    return {
+    document = {
         **new_document(kind),
         "network": network.name,
         "seed": first.seed,
@@ -67,6 +59,7 @@ def make_document(
         "notes": list(dict.fromkeys(notes)),
         "results": results,
     }
+    return cast("Study", document)
 
 
 def is_quick_to_bound(network: Network) -> bool:
@@ -74,7 +67,7 @@ def is_quick_to_bound(network: Network) -> bool:
     return pairs <= BOUND_PAIRS and pairs * len(network.arcs) <= BOUND_PAIR_ARCS
 
 
-def _describe(workload: Workload) -> Document:
+def _describe(workload: Workload) -> WorkloadFacts:
     network = workload.network
     return {
         "requests": workload.requests,
@@ -99,7 +92,7 @@ def _describe(workload: Workload) -> Document:
 
 def _result(
     workload: Workload, runs: list[Record], bound: float | None, maxflows: bool, notes: list[str]
-) -> Document:
+) -> Result:
     each = [_figures(record) for record in runs]
     by_run = {name: [figures[name] for figures in each] for name in each[0]}
     means = {name: mean(values) for name, values in by_run.items()}
@@ -108,7 +101,7 @@ def _result(
     def average(name: str, unit: int = 1) -> list[float]:
         return plain_list(np.mean([getattr(record, name) for record in runs], axis=0) / unit)
 
-    return {
+    result = {
         "algorithm": runs[0].algorithm,
         "load": workload.load,
         "warmup": workload.warmup,
@@ -128,6 +121,7 @@ def _result(
             "rejected": average("rejected_curve"),
         },
     }
+    return cast("Result", result)
 
 
 def _figures(record: Record) -> dict[str, float | None]:
@@ -171,7 +165,7 @@ def _listed_keys(network: Network, tally: PairTally, notes: list[str]) -> Ints:
 
 def _pairs(
     network: Network, runs: Sequence[Record], maxflows: bool, notes: list[str]
-) -> list[Document]:
+) -> list[PairResult]:
     tally = _mean_tally(runs)
     keys = _listed_keys(network, tally, notes)
     at = np.searchsorted(tally.key, keys).clip(max=len(tally.key) - 1)
@@ -184,16 +178,11 @@ def _pairs(
         graph = build_graph(network)
         flows = [max_flow_values(graph, record.room, source, target) for record in runs]
         left = plain_list(np.mean(flows, axis=0) / MBIT)
-    columns = {
-        "source": [network.nodes[node] for node in source],
-        "target": [network.nodes[node] for node in target],
-        "requests": plain_list(requests),
-        "rejected": plain_list(rejected),
-        "accepted_bandwidth": plain_list(accepted / MBIT),
-        "rejected_bandwidth": plain_list((offered - accepted) / MBIT),
-        "max_flow_left": left,
-    }
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    ends = ([network.nodes[node] for node in end] for end in (source, target))
+    sums = map(plain_list, (requests, rejected, accepted / MBIT, (offered - accepted) / MBIT))
+    rows = zip(*ends, *sums, left, strict=True)
+    names = PairResult.__annotations__
+    return [cast("PairResult", dict(zip(names, row, strict=True))) for row in rows]
 
 
 def _bound(workload: Workload, groups: Sequence[Sequence[Record]]) -> float | None:

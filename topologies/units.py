@@ -1,5 +1,6 @@
-"""Bandwidth as people write it (Mbit/s unless a unit says otherwise) and as whole bit/s."""
+"""Bandwidth and other numbers as people write and read them. Inside, bandwidth is whole bit/s."""
 
+import math
 import re
 from decimal import Decimal
 
@@ -61,3 +62,25 @@ def format_rate(bits_per_second: float) -> str:
         if abs(bits_per_second) >= factor:
             return f"{bits_per_second / factor:.4g} {prefix}bit/s"
     return f"{bits_per_second:.4g} bit/s"
+
+
+def number(value: float | None, margin: float | None = None) -> str:
+    """Return three significant digits or all the whole ones: "10,784", or "0.125 ± 0.013"."""
+    if value is None:
+        return "-"
+    if margin and margin > 1e-9 * abs(value):
+        places = max(0, 1 - math.floor(math.log10(margin)))  # two digits of the margin
+        return f"{value:,.{places}f} ± {margin:,.{places}f}"
+    return f"{value:,.0f}" if abs(value) >= 99.95 else f"{Decimal(f'{value:.3g}'):f}"
+
+
+def percent(ratio: float | None, margin: float | None = None) -> str:
+    if ratio is None:
+        return "-"
+    if 0.9995 <= ratio < 1 and not margin:  # nearly all is not all
+        return f"{min(100 * ratio, 99.99):.2f}%"
+    return f"{number(100 * ratio, margin and 100 * margin)}%"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"

@@ -1,7 +1,7 @@
 """`mplslab demo`: one run, told so that a newcomer can follow it."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
@@ -12,6 +12,9 @@ from ..options.network import NetworkOptions
 from ..options.output import JsonFlag
 from ..options.workload import WorkloadOptions
 from .run import RunOutput, Scale, run_and_deliver, show_run
+
+if TYPE_CHECKING:
+    from ...study.documents import Study
 
 _REQUESTS = 650
 _OPENING = f"""\
@@ -53,7 +56,7 @@ def demo(
     )
 
 
-def _tell(document: dict[str, Any]) -> None:
+def _tell(document: "Study") -> None:
     show_run(document)
     for result in document["results"]:
         first = result["first_rejection"]

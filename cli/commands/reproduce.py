@@ -4,8 +4,9 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ...topologies.units import number
 from ..display.console import out, print_json, progress_bars
-from ..display.tables import number, print_table
+from ..display.tables import print_table
 from ..options.output import ReportOptions
 from .simulate import Jobs, Scheduler
 

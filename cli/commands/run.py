@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
@@ -19,6 +19,9 @@ from ..display.verdict import exit_status, show_hops, show_verification
 from ..options.network import NetworkOptions
 from ..options.output import OutputOptions
 from ..options.workload import WorkloadOptions
+
+if TYPE_CHECKING:
+    from ...study.documents import Result, Study
 
 Scale = Annotated[
     float | None,
@@ -83,7 +86,7 @@ def run_and_deliver(
     workload: WorkloadOptions,
     output: RunOutput,
     options: EmulationOptions,
-    show: Callable[[dict[str, Any]], None],
+    show: Callable[["Study"], None],
 ) -> None:
     output.check(network.net, network.pairs, network.demands, workload.requests)
     requests = workload.workload(network)
@@ -108,7 +111,7 @@ def describe_scale(scale: float) -> str:
     return f"Scale {scale:g}: 1 Mbit/s is {format_rate(MBIT * scale)} on the switches."
 
 
-def show_run(document: dict[str, Any]) -> None:
+def show_run(document: "Study") -> None:
     show_results(document)
     out.print(describe_scale(document["scale"]), end="\n\n")
     verified = [result for result in document["results"] if "verification" in result]
@@ -120,7 +123,7 @@ def show_run(document: dict[str, Any]) -> None:
         out.print("The LSPs were installed, and not verified.")
 
 
-def _show_one_lsp(result: dict[str, Any]) -> None:
+def _show_one_lsp(result: "Result") -> None:
     seen = [lsp for lsp in result["verification"]["lsps"] if lsp["hops"]]
     if seen:
         lsp = max(seen, key=lambda lsp: (lsp["verdict"] == "fail", len(lsp["hops"])))

@@ -1,31 +1,22 @@
 """The tables of `simulate` and `run`, made from their JSON document."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from ...topologies.units import number, percent
 from .console import out
 
-Result = dict[str, Any]
+if TYPE_CHECKING:
+    from ...study.documents import Result, Study
 
 PAIRS_SHOWN = 12
 _UNLIMITED_WIDTH = 1000
-
-
-def number(value: float | None) -> str:
-    """Return a figure with the digits that matter, or a dash if there is none."""
-    if value is None:
-        return "-"
-    if value == int(value) or abs(value) >= 1000:
-        return f"{value:,.0f}"
-    return f"{value:.1f}" if abs(value) >= 10 else f"{value:.3g}"
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{number(100 * share)}%"
 
 
 def print_table(
@@ -49,7 +40,7 @@ def print_table(
     out.print()
 
 
-def show_results(document: dict[str, Any]) -> None:
+def show_results(document: Study) -> None:
     results = document["results"]
     _show_summary(document)
     if document["workload"]["failures"]:
@@ -61,12 +52,10 @@ def show_results(document: dict[str, Any]) -> None:
     _show_pairs([result for result in results if (result["load"] or 0) == highest])
 
 
-def _estimate(key: str, form: Callable[[float | None], str] = number) -> Callable[[Result], str]:
-    def cell(result: Result) -> str:
-        spread = result["ci95"][key]
-        return form(result[key]) + (f" ±{form(float(f'{spread:.2g}'))}" if spread else "")
+def _estimate(key: str, form: Callable[..., str] = number) -> Callable[[Result], str]:
+    from ...study.documents import estimate
 
-    return cell
+    return lambda result: form(*estimate(result, key))
 
 
 def _show_by_result(
@@ -80,7 +69,7 @@ def _show_by_result(
     print_table(title, list(columns), rows, len(labels))
 
 
-def _show_summary(document: dict[str, Any]) -> None:
+def _show_summary(document: Study) -> None:
     results = document["results"]
     first, leave = results[0], document["workload"]["lsps_leave"]
     cells = {"rejected": _estimate("rejected")}

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Option
 
@@ -15,8 +15,10 @@ from ...topologies.output import check_writable
 from ..display.console import note, print_json
 
 if TYPE_CHECKING:
+    from ...study.documents import Heading
     from ...traffic.workload.record import Record
 
+Shown = TypeVar("Shown", bound="Heading | dict[str, Any]")
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON object in place of the tables.")]
 
 
@@ -48,10 +50,7 @@ class ReportOptions:
             raise InputError(f"cannot write {error.filename}: {error.strerror}") from None
 
     def deliver(
-        self,
-        document: dict[str, Any],
-        network: Network | None,
-        show: Callable[[dict[str, Any]], None],
+        self, document: Shown, network: Network | None, show: Callable[[Shown], None]
     ) -> None:
         """Print the document as JSON or through `show`, then write the report and the figures."""
         document["command"] = shlex.join(["mplslab", *sys.argv[1:]])

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from ...topologies.errors import InputError, suggest
-from ..results import Document, new_document
+from ..documents import new_document
+from ..results import Document
 from . import batches, dynamic, static, worst_cases
 from .runner import ExperimentRunner
 

@@ -58,8 +58,7 @@ class ExperimentRunner:
         document = comparison.document(records, bounds=plot_as is not None)
         if plot_as:
             self.studies.append({"title": plot_as, "document": document})
-        results: list[Document] = document["results"]
-        return results
+        return [dict(result) for result in document["results"]]
 
     def by_algorithm(self, comparison: Comparison, plot_as: str | None = None) -> Document:
         return {result["algorithm"]: result for result in self.results(comparison, plot_as)}

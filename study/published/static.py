@@ -62,7 +62,9 @@ def _bounds(net: str, throughput: int, concurrent: int, fair: list[int]) -> Iter
     found = bounds_document(load_network(net))
     yield exactly("maximum throughput", None, throughput, found["max_throughput"])
     yield exactly("maximum concurrent flow", None, concurrent, found["max_concurrent"])
-    for published, pair, share in zip(fair, found["pairs"], found["lexicographic"], strict=False):
+    for published, pair, share in zip(
+        fair, found["pairs"], found["lexicographic"] or [], strict=False
+    ):
         yield exactly(f"lexicographic, {pair['source']} → {pair['target']}", None, published, share)
 
 

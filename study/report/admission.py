@@ -3,19 +3,21 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
+from operator import itemgetter
 
 from matplotlib.axes import Axes
 
-from ..results import Document
+from ...topologies.units import counted, number
+from ..documents import PairResult, Result, Study
 from .charts import Series, dot_chart, draw_lines, draw_log_lines, finish, new_axes, ranked_chart
 from .plot import Plot
 from .style import MUTED, Looks
-from .words import counted, label, number
+from .words import label
 
 _MOST_PAIRS = 12
 
 
-def accepted_plot(document: Document, looks: Looks) -> Plot:
+def accepted_plot(document: Study, looks: Looks) -> Plot:
     results = document["results"]
     bound = results[0]["bound"]
     large = max(result["accepted_bandwidth"] for result in results) >= 100_000
@@ -44,7 +46,7 @@ def accepted_plot(document: Document, looks: Looks) -> Plot:
     return Plot("accepted", "Accepted bandwidth", caption, finish(axes), columns, rows)
 
 
-def rejected_plot(document: Document, looks: Looks) -> Plot:
+def rejected_plot(document: Study, looks: Looks) -> Plot:
     axes = new_axes("requests", "rejected requests")
     _draw_curves(axes, document, looks, "rejected", 1)
     axes.locator_params(integer=True)
@@ -56,7 +58,7 @@ def rejected_plot(document: Document, looks: Looks) -> Plot:
     return Plot("rejected", "Rejected requests", caption, finish(axes), columns, rows)
 
 
-def _draw_curves(axes: Axes, document: Document, looks: Looks, key: str, divisor: int) -> None:
+def _draw_curves(axes: Axes, document: Study, looks: Looks, key: str, divisor: int) -> None:
     curves = {result["algorithm"]: result["curve"] for result in document["results"]}
     workload, start = document["workload"], _first_point(document)
     lines = [
@@ -71,7 +73,7 @@ def _draw_curves(axes: Axes, document: Document, looks: Looks, key: str, divisor
     draw_lines(axes, lines)
 
 
-def _first_point(document: Document) -> int:
+def _first_point(document: Study) -> int:
     """Return where the curves begin: until something happens they all coincide, and waste room."""
     results, workload = document["results"], document["workload"]
     requests = results[0]["curve"]["requests"]
@@ -83,7 +85,7 @@ def _first_point(document: Document) -> int:
     return bisect_left(requests, 0.8 * quiet) if quiet > max(100, requests[-1] / 4) else 0
 
 
-def _curve_rows(results: Sequence[Document], key: str) -> list[tuple[str, float, float]]:
+def _curve_rows(results: Sequence[Result], key: str) -> list[tuple[str, float, float]]:
     return [
         (result["algorithm"], requests, value)
         for result in results
@@ -91,10 +93,10 @@ def _curve_rows(results: Sequence[Document], key: str) -> list[tuple[str, float,
     ]
 
 
-def load_plot(document: Document, looks: Looks) -> Plot:
+def load_plot(document: Study, looks: Looks) -> Plot:
     rows = [
         (r["algorithm"], r["load"], r["rejection_ratio"], r["ci95"]["rejection_ratio"])
-        for r in sorted(document["results"], key=lambda result: result["load"])
+        for r in sorted(document["results"], key=lambda result: result["load"] or 0)
     ]
     lines = []
     for name in dict.fromkeys(row[0] for row in rows):
@@ -112,7 +114,7 @@ def load_plot(document: Document, looks: Looks) -> Plot:
     return Plot("load", "Rejection against load", caption, finish(axes), columns, rows)
 
 
-def pairs_plot(results: Sequence[Document], looks: Looks) -> Plot:
+def pairs_plot(results: Sequence[Result], looks: Looks) -> Plot:
     """Show each pair's share rejected or, of many pairs, the counts of those that lost most."""
     asked = {
         result["algorithm"]: {
@@ -127,7 +129,7 @@ def pairs_plot(results: Sequence[Document], looks: Looks) -> Plot:
     most = _MOST_PAIRS if len(results) <= 6 else _MOST_PAIRS // 2
     shown = list(totals) if few else [ends for ends, count in totals.most_common(most) if count]
 
-    def value(pair: Document | None) -> float:
+    def value(pair: PairResult | None) -> float:
         if pair is None:  # beyond the pairs that a result lists
             return float("nan")
         return float(100 * pair["rejected"] / pair["requests"] if few else pair["rejected"])
@@ -147,13 +149,11 @@ def pairs_plot(results: Sequence[Document], looks: Looks) -> Plot:
     if load := results[0]["load"]:
         caption = f"{caption[:-1]}, at {counted(load, 'erlang')}."
     keys = ("source", "target", "requests", "rejected", "accepted_bandwidth", "rejected_bandwidth")
-    rows = [
-        (a, *(pair[key] for key in keys)) for a, pairs in asked.items() for pair in pairs.values()
-    ]
+    rows = [(a, *itemgetter(*keys)(pair)) for a, pairs in asked.items() for pair in pairs.values()]
     return Plot("pairs", "Rejection by pair", caption, finish(axes), ("algorithm", *keys), rows)
 
 
-def totals_plot(results: Sequence[Document], looks: Looks) -> Plot:
+def totals_plot(results: Sequence[Result], looks: Looks) -> Plot:
     """Show the end result, which the curves of many algorithms hide in one bundle."""
     ranked = sorted(results, key=lambda result: result["rejected_bandwidth"])
     rows = [

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from ...topologies import Network
-from ...topologies.units import format_rate
-from ..results import Document
+from ...topologies.units import counted, format_rate, number, percent
+from ..documents import Study, estimate
 from .admission import accepted_plot, load_plot, pairs_plot, rejected_plot, totals_plot
 from .guarantees import guarantee_finding, guarantee_section
 from .links import map_section
 from .page import Page, Section, Table
 from .ranking import best_algorithm, by_bandwidth, by_load, by_rejections
 from .style import Looks, looks_for
-from .words import counted, file_stems, listed, number, percent
+from .words import file_stems, listed
 
 _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "accepted_bandwidth": ("accepted Mbit/s", number),
@@ -23,12 +23,12 @@ _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "rerouted": ("rerouted", number),
     "lost": ("lost to failure", number),
     "lost_bandwidth": ("lost Mbit/s", number),
-    "mean_hops": ("mean hops", lambda value, _: f"{value:.2f}" if value else "–"),
-    "fairness": ("fairness", lambda value, _: f"{value:.3f}" if value else "–"),
+    "mean_hops": ("mean hops", lambda value, _: f"{value:.2f}" if value else "-"),
+    "fairness": ("fairness", lambda value, _: f"{value:.3f}" if value else "-"),
 }
 
 
-def comparison_page(document: Document, network: Network) -> Page:
+def comparison_page(document: Study, network: Network) -> Page:
     loads = by_load(document["results"])
     results = loads[max(loads)]
     names = [result["algorithm"] for result in results]
@@ -39,7 +39,7 @@ def comparison_page(document: Document, network: Network) -> Page:
         map_section(document, results, network, looks, stems),
     ]
     if verified := [result for result in results if "verification" in result]:
-        verdict = guarantee_finding(verified)
+        verdict = guarantee_finding([dict(result) for result in verified])
         findings.insert(verdict.tone == "pass", verdict)  # bad news goes first
         sections += [
             guarantee_section(r["algorithm"], stems[r["algorithm"]], r["verification"])
@@ -55,11 +55,11 @@ def comparison_page(document: Document, network: Network) -> Page:
     )
 
 
-def _summary(document: Document, network: Network) -> str:
+def _summary(document: Study, network: Network) -> str:
     workload, loads = document["workload"], sorted(by_load(document["results"]))
     if not workload["lsps_leave"]:
         stay = "LSPs never leave"
-    elif loads[0] is None:
+    elif not loads[0]:
         stay = "LSPs come and go"
     else:
         span = " to ".join(map(number, dict.fromkeys([loads[0], loads[-1]])))
@@ -89,7 +89,7 @@ def _summary(document: Document, network: Network) -> str:
     return ". ".join(sentences) + "."
 
 
-def _admission_section(document: Document, looks: Looks) -> Section:
+def _admission_section(document: Study, looks: Looks) -> Section:
     results = document["results"]
     plots = [accepted_plot(document, looks), rejected_plot(document, looks)]
     if any(result["rejected"] for result in results):
@@ -99,7 +99,7 @@ def _admission_section(document: Document, looks: Looks) -> Section:
     keys = [key for key in _COLUMNS if key == "rejected" or any(r.get(key) for r in results)]
     best_first = by_bandwidth(results).order
     rows = [
-        [r["algorithm"], *(_COLUMNS[key][1](r[key], r["ci95"].get(key)) for key in keys)]
+        [r["algorithm"], *(_COLUMNS[key][1](*estimate(r, key)) for key in keys)]
         for r in sorted(results, key=lambda result: best_first.index(result["algorithm"]))
     ]
     caption = "Fairness is Jain's index of the pairs' accepted shares: 1 is even."
@@ -111,7 +111,7 @@ def _admission_section(document: Document, looks: Looks) -> Section:
     return Section("Requests", tables=[table], plots=plots)
 
 
-def _sweep_section(document: Document, looks: Looks) -> Section:
+def _sweep_section(document: Study, looks: Looks) -> Section:
     loads = dict(sorted(by_load(document["results"]).items()))
     heaviest = loads[max(loads)]
     plots = [load_plot(document, looks)]
@@ -130,5 +130,5 @@ def _sweep_section(document: Document, looks: Looks) -> Section:
     return Section("Requests", tables=[table], plots=plots)
 
 
-def _intervals(document: Document) -> str:
+def _intervals(document: Study) -> str:
     return " ± gives the 95% confidence interval." if document["runs"] > 1 else ""

@@ -1,14 +1,16 @@
 """Write a document's page, or its plots, to disk."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any, cast
 
 import matplotlib
 
 from ...topologies import InputError, Network, load_network
 from ...topologies.output import give_to_caller, replacing
 from ...topologies.units import MBIT, format_rate
-from ..results import FORMAT, Document
+from ..documents import FORMAT, Study
 from .comparison import comparison_page
 from .page import Page
 from .plot import house_style
@@ -16,6 +18,7 @@ from .reproduction import reproduction_page
 
 _KINDS = ("simulate", "run", "reproduce")
 
+Document = Mapping[str, Any]  # as a study returned it, or as its JSON was read
 AnyNetwork = Network | str | Path | None
 
 
@@ -43,12 +46,13 @@ def _page(document: Document, network: AnyNetwork) -> Page:
         raise InputError(f"cannot draw this: it is not a result of {', '.join(_KINDS)}")
     with house_style():
         if document["kind"] == "reproduce":
-            return reproduction_page(document)
+            return reproduction_page(dict(document))
         if isinstance(network, str | Path):
             network = load_network(network)
-        if network is None or len(network.arcs) != len(document["results"][0]["reserved"]):
-            raise InputError(f"to draw this result, give its network, {document['network']}")
-        return comparison_page(document, network)
+        study = cast("Study", document)
+        if network is None or len(network.arcs) != len(study["results"][0]["reserved"]):
+            raise InputError(f"to draw this result, give its network, {study['network']}")
+        return comparison_page(study, network)
 
 
 def _facts(document: Document) -> dict[str, str]:

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 
 from matplotlib.axes import Axes
 
-from ...topologies.units import format_rate
+from ...topologies.units import counted, format_rate, number, percent
 from ...traffic.probing.verdict import FAIL, INCONCLUSIVE, PASS, severity, worst
 from ..results import Document
 from .charts import finish, new_axes
 from .page import Finding, Section, Table
 from .plot import Plot
 from .style import INK, MUTED, VERDICT_LOOKS
-from .words import counted, listed, number, percent
+from .words import listed
 
 _WORST_LISTED = 10
 _COLUMNS = (

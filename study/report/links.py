@@ -5,22 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...topologies import Network
-from ...topologies.units import MBIT, to_mbps
-from ..results import Document
+from ...topologies.units import MBIT, counted, number, to_mbps
+from ..documents import Result, Study
 from .charts import Series, draw_lines, finish, new_axes
 from .loadmap import LoadMap
 from .page import Section
 from .plot import Plot
 from .style import Looks
-from .words import counted, number
 
 # The most arcs that one report draws, over all its maps.
 MOST_ARCS_DRAWN = 24_000
 
 
 def map_section(
-    document: Document,
-    results: Sequence[Document],
+    document: Study,
+    results: Sequence[Result],
     network: Network,
     looks: Looks,
     stems: dict[str, str],
@@ -49,7 +48,7 @@ def map_section(
     return Section(title, [" ".join(sentences)], plots=[*plots, *spread])
 
 
-def _map_plot(drawing: LoadMap, result: Document, stem: str, down: set[int]) -> Plot:
+def _map_plot(drawing: LoadMap, result: Result, stem: str, down: set[int]) -> Plot:
     arcs, loads = drawing.network.arcs, link_loads(drawing.network, result)
     caption = (
         f"{sum(load > 0 for load in loads):,} of {counted(len(arcs), 'arc')} in use; "
@@ -73,7 +72,7 @@ def _map_plot(drawing: LoadMap, result: Document, stem: str, down: set[int]) -> 
     )
 
 
-def _spread_plot(results: Sequence[Document], network: Network, looks: Looks) -> Plot:
+def _spread_plot(results: Sequence[Result], network: Network, looks: Looks) -> Plot:
     """Show how evenly the arcs are loaded, which a large map makes hard to judge."""
     fullest = list(range(101))
     loads = {
@@ -91,7 +90,7 @@ def _spread_plot(results: Sequence[Document], network: Network, looks: Looks) ->
     return Plot("links", "All arcs by load", caption, finish(axes), columns, rows)
 
 
-def link_loads(network: Network, result: Document) -> list[float]:
+def link_loads(network: Network, result: Result) -> list[float]:
     """Return the share of each arc's capacity that was reserved at the end."""
     return [
         reserved * MBIT / arc.capacity if arc.capacity else 0

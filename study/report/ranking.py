@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from ..results import Document
+from ...topologies.units import counted, number, percent
+from ..documents import Result, Study
 from ..statistics import half_width
 from .page import Finding
-from .words import counted, listed, number, percent
+from .words import listed
 
 _ONE_RUN = "This is one sequence of requests; simulate --runs 20 tells a lead from luck."
 
@@ -41,7 +42,7 @@ class Ranking:
         return not any(self.lead_over(name)[0] for name in self.leaders)
 
 
-def by_bandwidth(results: Sequence[Document]) -> Ranking:
+def by_bandwidth(results: Sequence[Result]) -> Ranking:
     """Rank by accepted bandwidth less that lost to failures: a lost LSP frees room for others."""
     scores = {}
     for result in results:
@@ -51,11 +52,11 @@ def by_bandwidth(results: Sequence[Document]) -> Ranking:
     return Ranking(scores)
 
 
-def _lost(result: Document) -> float:
+def _lost(result: Result) -> float:
     return result.get("lost_bandwidth") or 0
 
 
-def by_rejections(results: Sequence[Document]) -> Ranking:
+def by_rejections(results: Sequence[Result]) -> Ranking:
     """Rank by rejected requests, added up over the loads."""
     counts: dict[str, list[Sequence[float]]] = {}
     for result in results:
@@ -63,14 +64,14 @@ def by_rejections(results: Sequence[Document]) -> Ranking:
     return Ranking({a: [-sum(run) for run in zip(*c, strict=True)] for a, c in counts.items()})
 
 
-def by_load(results: Sequence[Document]) -> dict[float, list[Document]]:
-    groups: dict[float, list[Document]] = {}
+def by_load(results: Sequence[Result]) -> dict[float, list[Result]]:
+    groups: dict[float, list[Result]] = {}
     for result in results:
-        groups.setdefault(result["load"], []).append(result)
+        groups.setdefault(result["load"] or 0, []).append(result)
     return groups
 
 
-def best_algorithm(document: Document) -> Finding:
+def best_algorithm(document: Study) -> Finding:
     results = document["results"]
     sweep = len(by_load(results)) > 1
     if not any(result["rejected"] or (_lost(result) and not sweep) for result in results):
@@ -83,7 +84,7 @@ def best_algorithm(document: Document) -> Finding:
     return Finding(headline, " ".join(filter(None, details)))
 
 
-def _nothing_rejected(document: Document) -> Finding:
+def _nothing_rejected(document: Study) -> Finding:
     names = list(dict.fromkeys(result["algorithm"] for result in document["results"]))
     more = "a higher --load" if document["results"][0]["load"] else "more --requests"
     detail = f"The network never ran out of room: try {more}, or --shrink its links."
@@ -92,7 +93,7 @@ def _nothing_rejected(document: Document) -> Finding:
     return Finding("A tie: every algorithm accepted every request.", detail)
 
 
-def _alone(result: Document) -> Finding:
+def _alone(result: Result) -> Finding:
     rejected = f"{number(result['rejected'])} of {counted(result['requests'], 'request')}"
     return Finding(
         f"{result['algorithm']} rejected {rejected} ({percent(result['rejection_ratio'])}).",
@@ -100,10 +101,10 @@ def _alone(result: Document) -> Finding:
     )
 
 
-def _sweep_alone(results: Sequence[Document]) -> Finding:
-    ends = sorted(results, key=lambda result: result["load"])
+def _sweep_alone(results: Sequence[Result]) -> Finding:
+    ends = sorted(results, key=lambda result: result["load"] or 0)
     low, high = (
-        f"{percent(result['rejection_ratio'])} at {counted(result['load'], 'erlang')}"
+        f"{percent(result['rejection_ratio'])} at {counted(result['load'] or 0, 'erlang')}"
         for result in (ends[0], ends[-1])
     )
     return Finding(
@@ -112,14 +113,14 @@ def _sweep_alone(results: Sequence[Document]) -> Finding:
     )
 
 
-def _accepted(result: Document) -> str:
+def _accepted(result: Result) -> str:
     share = result["share_of_bound"]
     of_bound = f", {percent(share)} of the LP bound" if share else ""
     lost = f", of which {number(_lost(result))} was lost to failure" if _lost(result) else ""
     return f"{number(result['accepted_bandwidth'])} Mbit/s{of_bound}{lost}"
 
 
-def _best_at_one_load(results: Sequence[Document]) -> list[str]:
+def _best_at_one_load(results: Sequence[Result]) -> list[str]:
     ranking, result_of = by_bandwidth(results), {r["algorithm"]: r for r in results}
     best, leaders = result_of[ranking.order[0]], ranking.leaders
     rejected = f"{number(best['rejected'])} of {counted(best['requests'], 'request')}"
@@ -150,7 +151,7 @@ def _best_at_one_load(results: Sequence[Document]) -> list[str]:
     return sentences
 
 
-def _best_over_loads(results: Sequence[Document]) -> list[str]:
+def _best_over_loads(results: Sequence[Result]) -> list[str]:
     overall = by_rejections(results)
     best = overall.order[0]
     at = {load: by_rejections(group).leaders for load, group in by_load(results).items()}

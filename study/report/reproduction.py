@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ...topologies.units import counted, number, percent
 from ..results import Document
 from .admission import accepted_plot, load_plot, rejected_plot
 from .charts import finish, rows_axes
@@ -10,7 +11,7 @@ from .page import Finding, Page, Section, Table
 from .plot import Plot
 from .ranking import by_load
 from .style import INK, MUTED, Look, Looks, looks_for
-from .words import counted, file_stems, label, listed, number, percent
+from .words import file_stems, label, listed
 
 _NO_ALGORITHM = Look(MUTED, "o", ())
 _DATA = (

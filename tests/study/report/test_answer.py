@@ -5,8 +5,8 @@ from support.reports import lsp_row, verification
 
 from mplslab.study.report.guarantees import guarantee_finding
 from mplslab.study.report.ranking import best_algorithm
-from mplslab.study.report.words import number, percent
 from mplslab.study.statistics import half_width, mean
+from mplslab.topologies.units import number, percent
 
 
 def result(algorithm, accepted, rejected=None, load=None):

@@ -1,0 +1,115 @@
+"""The JSON of the studies, as types. Bandwidths are Mbit/s; docs/simulation.md has the meanings."""
+
+import platform
+from importlib import metadata
+from typing import Any, Generic, NotRequired, TypedDict, TypeVar, cast
+
+FORMAT = 1
+Always = TypeVar("Always")
+Sometimes = TypeVar("Sometimes")
+
+
+class Heading(TypedDict):
+    format: int
+    kind: str
+    versions: dict[str, str]
+    notes: list[str]
+    command: NotRequired[str]
+
+
+class Pair(TypedDict):
+    source: str
+    target: str
+
+
+class Bounds(Heading):
+    network: str
+    assumptions: list[str]
+    max_throughput: float
+    max_concurrent: float
+    pairs: list[Pair]
+    lexicographic: list[float] | None
+    max_flow: list[float]
+
+
+class LinkEvent(Pair):
+    links: list[int]
+    after: int
+
+
+class WorkloadFacts(TypedDict):
+    requests: int
+    from_file: bool
+    lsps_leave: bool
+    sizes: list[float]
+    zipf: float | None
+    pareto: float | None
+    batch: int | None
+    shift: int | None
+    failures: list[LinkEvent]
+
+
+class PairResult(Pair):
+    requests: float
+    rejected: float
+    accepted_bandwidth: float
+    rejected_bandwidth: float
+    max_flow_left: float | None
+
+
+class Figures(TypedDict, Generic[Always, Sometimes]):
+    """What each run measures. A result has their means, their intervals and each run's values."""
+
+    rejected: Always
+    rejected_by_choice: Always
+    rejection_ratio: Always
+    offered_bandwidth: Always
+    accepted_bandwidth: Always
+    rejected_bandwidth: Always
+    first_rejection: Sometimes
+    fairness: Sometimes
+    mean_hops: Sometimes
+    rerouted: NotRequired[Always]
+    lost: NotRequired[Always]
+    lost_bandwidth: NotRequired[Always]
+
+
+class Result(Figures[float, float | None]):
+    algorithm: str
+    load: float | None
+    warmup: int
+    requests: int
+    route_seconds: float
+    bound: float | None
+    share_of_bound: float | None
+    ci95: Figures[float | None, float | None]
+    by_run: Figures[list[float], list[float | None]]
+    pairs: list[PairResult]
+    reserved: list[float]
+    curve: dict[str, list[float]]
+    verification: NotRequired[dict[str, Any]]
+
+
+class Study(Heading):
+    """The document of `simulate`, and with the last three keys, of `run`."""
+
+    network: str
+    seed: int
+    runs: int
+    workload: WorkloadFacts
+    assumptions: list[str]
+    results: list[Result]
+    scale: NotRequired[float]
+    datapath: NotRequired[str]
+    enforce: NotRequired[bool]
+
+
+def new_document(kind: str) -> Heading:
+    libraries = {name: metadata.version(name) for name in ("mplslab", "numpy", "scipy", "numba")}
+    versions = {**libraries, "python": platform.python_version()}
+    return {"format": FORMAT, "kind": kind, "versions": versions, "notes": []}
+
+
+def estimate(result: Result, figure: str) -> tuple[float | None, float | None]:
+    """Return a figure and half its 95% confidence interval, or None for what the result lacks."""
+    return cast("tuple[Any, Any]", (result.get(figure), result["ci95"].get(figure)))
