@@ -21,7 +21,7 @@ if sys.executable != {python!r}:
     _arguments = [{relaunch!r}, mininet.__file__, os.pathsep.join(sys.path), *sys.argv]
     os.execv({python!r}, [{python!r}, "-P", *_arguments])
 
-from ...testbed.plugin.custom import controllers, topos
+from mplslab.testbed.plugin.custom import controllers, topos
 '''
 
 
