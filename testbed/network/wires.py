@@ -101,9 +101,10 @@ def lay_wire(netlink: IPRoute, near_port: str, far_port: str) -> Lane:
 
 
 def _add_end(netlink: IPRoute, port: str) -> WireEnd:
-    inner = f"w{port}"[:15]
-    add_veth(netlink, port, {"ifname": inner}, CORE_MTU)
-    return WireEnd(port, inner, socket.if_nametoindex(inner))
+    # The kernel picks a free number. A name made from the port's might not fit, or be taken.
+    add_veth(netlink, port, {"ifname": "wire%d"}, CORE_MTU)
+    index = netlink.link("get", index=socket.if_nametoindex(port))[0].get_attr("IFLA_LINK")
+    return WireEnd(port, socket.if_indextoname(index), index)
 
 
 def set_wire_up(netlink: IPRoute, lane: Lane, up: bool) -> None:

@@ -31,6 +31,7 @@ from .prompt import add_commands
 from .rewiring import rewire
 from .switches import (
     adjust_switches,
+    delete_access_ports,
     start_access_switches,
     stop_access_switches,
     switch_daemon_pid,
@@ -84,6 +85,7 @@ class RouteController(Controller):  # type: ignore[misc]
             warn(f"\nmplslab: {assumption}\n")
 
         adjust_switches(net, self._options.datapath)
+        self._running.callback(delete_access_ports, found)
         parts = Parts(
             rewire(net, found, settings.port_map, settings.scale),
             {node: interface.node.pid for node, interface in found.hosts.items()},

@@ -1,23 +1,25 @@
 """What `mn --custom` gets: topologies by name, and the controller.
 
-After an exception `mn` kills processes and deletes bridges by name, its own or not. So a mistake
-ends it here instead, with one line and nothing left behind.
+After an exception `mn` kills processes and deletes bridges by name, its own or not. So whatever
+goes wrong in the plugin ends it here instead, with one line, after stopping only its own network.
 """
 
 import inspect
 import sys
+import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from mininet.log import error
+from mininet.log import debug, error
 
-from ...topologies import InputError, MplslabError, load_network
+from ...topologies import InputError, load_network
 from ...topologies.builtin import BUILT_IN
 from ...topologies.errors import suggest
 from ...topologies.output import return_caches
 from .controller import RouteController
+from .prompt import describe
 from .topo import NetworkTopo
 
 _NUMBERS = {"shrink": float, "scale": float, "seed": int, "port": int, "api_port": int}
@@ -27,10 +29,15 @@ _NUMBERS = {"shrink": float, "scale": float, "seed": int, "port": int, "api_port
 def _ending_on_error(clean_up: Callable[[], object] = lambda: None) -> Iterator[None]:
     try:
         yield
-    except MplslabError as problem:
-        clean_up()
-        error(f"mplslab: {problem}\n")
-        sys.exit(problem.exit_status)
+    except (Exception, KeyboardInterrupt) as problem:
+        debug(traceback.format_exc())
+        line, status = describe(problem)
+        try:
+            clean_up()
+        except (Exception, KeyboardInterrupt) as second:
+            line += f"; parts of the network may be left: {describe(second)[0]}"
+        error(f"mplslab: {line}\n")
+        sys.exit(status)
 
 
 def _checked(options: Mapping[str, Any], taker: Callable[..., Any], flag: str) -> dict[str, Any]:
@@ -68,8 +75,11 @@ class MnController(RouteController):
             super().start()
 
     def stop(self, *_: object, **__: object) -> None:
-        super().stop()
-        return_caches()
+        try:
+            super().stop()
+            return_caches()
+        except Exception as problem:  # Mininet has yet to stop the switches and hosts
+            error(f"mplslab: {describe(problem)[0]}\n")
 
     def _wait_until_started(self, net: Any) -> None:
         with _ending_on_error(net.stop):

@@ -67,9 +67,10 @@ def _of_own_topo(net: Any) -> Discovery:
     bridges = {name: name for name in switches}
     taken = {switch.dpid for switch in switches.values()}
     free_dpids = (dpid for dpid in count(1) if dpid not in taken)
-    for number, (name, interface) in enumerate(hosts.items(), 1):
+    free_bridges = (f"mpls{number}" for number in count(1) if f"mpls{number}" not in net)
+    for name, interface in hosts.items():
         switches[name] = _with_host(next(free_dpids), interface)
-        bridges[name] = f"mpls{number}"
+        bridges[name] = next(free_bridges)
 
     ends = [(link.intf1, link.intf2) for link in net.links]
     capacities, assumptions = _capacities(ends, hosts)

@@ -7,7 +7,16 @@ from typing import Any
 from mininet.cli import CLI
 from mininet.log import error, output
 
-from ...topologies import MplslabError
+from ...topologies import MachineError, MplslabError
+
+
+def describe(problem: BaseException) -> tuple[str, int]:
+    """Return one line and an exit status for an exception that must not reach `mn`."""
+    if isinstance(problem, MplslabError):
+        return str(problem), problem.exit_status
+    if isinstance(problem, KeyboardInterrupt):
+        return "interrupted", 130
+    return f"{type(problem).__name__}: {' '.join(str(problem).split())}", MachineError.exit_status
 
 
 def add_commands(run: Callable[[list[str]], object], nodes: Mapping[str, str]) -> None:
@@ -17,8 +26,10 @@ def add_commands(run: Callable[[list[str]], object], nodes: Mapping[str, str]) -
         """Run a command of mplslab on this network: mplslab verify, trace 1, link list"""
         try:
             run(shlex.split(line))
-        except (ValueError, MplslabError) as problem:
+        except ValueError as problem:
             error(f"mplslab: {problem}\n")
+        except Exception as problem:
+            error(f"mplslab: {describe(problem)[0]}\n")
 
     def do_lsp(cli: Any, line: str) -> None:
         """Work on LSPs: lsp add h1 h2 10, lsp list, lsp show 1, lsp delete 1, lsp --help"""

@@ -41,9 +41,12 @@ def start_access_switches(found: Discovery, controller: Any, datapath: str) -> l
 def stop_access_switches(switches: list[Any]) -> None:
     if switches:
         OVSSwitch.batchShutdown(switches)
+
+
+def delete_access_ports(found: Discovery) -> None:
     with IPRoute() as netlink:
-        for switch in switches:
-            for interface in access_ports(switch.name).values():
+        for node in found.hosts if found.has_access_switches else ():
+            for interface in access_ports(found.bridges[node]).values():
                 delete_interface(netlink, interface)
 
 

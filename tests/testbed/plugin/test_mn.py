@@ -79,3 +79,28 @@ def test_a_mistake_ends_mn_with_one_line_and_without_its_clean_up(tmp_path):
         assert line.startswith("mplslab: ")
         assert cause in line
     assert session.leftovers == []
+
+
+def test_wires_fit_any_switch_names_and_a_later_exception_spares_other_bridges(tmp_path):
+    (tmp_path / "names.py").write_text("""\
+from mininet.topo import Topo
+from mplslab.testbed.plugin import controller
+
+class Names(Topo):
+    def build(self):
+        names = "mpls1", "aggswitch1", "wmpls1"
+        chain = [self.addSwitch(name, dpid=str(dpid)) for dpid, name in enumerate(names, 1)]
+        for ends in zip([self.addHost("h1"), *chain], [*chain, self.addHost("h2")]):
+            self.addLink(*ends)
+
+topos = {"names": Names}
+controller.start_access_switches = lambda *_: 1 / 0  # the step after the wires
+""")
+    script = f"""\
+ovs-vsctl add-br other -- set bridge other datapath_type=netdev
+{MN},names.py --topo names --controller mplslab || echo status $?
+"""
+    session = run_shell(script, tmp_path)
+
+    assert session.output.endswith("mplslab: ZeroDivisionError: division by zero\nstatus 3\n")
+    assert session.leftovers == ["other"]
