@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import zip_longest
 
 ETHERNET_HEADER = 14
 FULL_FRAME = 1500 + ETHERNET_HEADER
@@ -61,6 +62,15 @@ class Guarantee:
     header: Header
     # A port on which the LSP carries both TCP and UDP, so that iperf3 can use it.
     own_port: int | None = None
+    max_delay: float | None = None  # milliseconds, over the links alone
+    # During a local repair: on each arc, the label on top of the LSP's own, or None.
+    bypass_labels: tuple[int | None, ...] = ()
+
+    @property
+    def stacks(self) -> list[tuple[int, ...]]:
+        """The labels on each arc, outermost first."""
+        pairs = zip_longest(self.bypass_labels, self.labels)
+        return [tuple(label for label in pair if label is not None) for pair in pairs]
 
 
 def wire_bps(capacity_bps: int) -> int:
