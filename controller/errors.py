@@ -8,11 +8,11 @@ from typing import Literal
 from ..topologies import InputError, MachineError, MplslabError
 
 ReasonKind = Literal[
-    "capacity",  # no path has room
+    "capacity",  # no path has the bandwidth
     "disconnected",  # no path at all over the links that are up
     "constraint",
     "standby",  # a path, but no link-disjoint pair
-    "algorithm",  # a path has room, and the algorithm keeps it for other requests
+    "algorithm",  # a path fits, and the algorithm keeps it for other requests
     "conflict",  # the traffic or the name belongs to another LSP
     "exhausted",  # no label, meter or port is left
 ]
@@ -23,7 +23,7 @@ class Reason:
     kind: ReasonKind
     message: str  # one line that stands alone
     constraint: str | None = None  # the field of Constraints in the way, or "two_way"
-    cut: tuple[int, ...] = ()  # arcs that lack room, or are down, and part source from target
+    cut: tuple[int, ...] = ()  # arcs that are too full, or are down, and part source from target
     cut_nodes: tuple[str, ...] = ()  # nodes in that cut whose own capacity is used up
     would_fit: int | None = None  # the most bit/s that the same request could get now
     conflicts_with: int | None = None  # an LSP's id
@@ -35,7 +35,7 @@ class Rejected(MplslabError):
     def __init__(self, reason: Reason | Callable[[], Reason], *, by_choice: bool = False) -> None:
         super().__init__()
         self._reason = reason
-        self.by_choice = by_choice  # there was room, and the algorithm declined
+        self.by_choice = by_choice  # a path fitted, and the algorithm declined
 
     @cached_property
     def reason(self) -> Reason:

@@ -1,35 +1,18 @@
-"""Tell what changed: as an outcome for the caller, and as a log for whoever follows."""
+"""The log of what changed, for whoever follows."""
 
 import time
 from collections import deque
+from collections.abc import Collection, Mapping
 from itertools import islice
 
 from ..topologies import Network
 from ..topologies.units import format_rate
 from .lsp import Lsp
-from .pce.database import Change
-from .status import Event, EventKind, Outcome
+from .pce.change import Change, kind_of
+from .pce.reasons import link_name
+from .status import Event, EventKind
 
 KEPT_EVENTS = 1000
-
-
-def kind_of(old: Lsp | None, new: Lsp | None) -> EventKind:
-    if old is None:
-        return "added"
-    if new is None:
-        return "deleted"
-    if old.up != new.up:
-        return "restored" if new.up else "down"
-    if old.links == new.links or old.spec != new.spec:
-        return "changed"
-    return "switched" if new.route == old.standby else "rerouted"
-
-
-def outcome_of(change: Change) -> Outcome:
-    def ids(*kinds: EventKind) -> tuple[int, ...]:
-        return tuple(key for key in sorted(change) if kind_of(*change[key]) in kinds)
-
-    return Outcome(ids("switched"), ids("rerouted"), ids("down", "deleted"), ids("restored"))
 
 
 class EventLog:
@@ -45,8 +28,20 @@ class EventLog:
         self.revision += 1
         self._events.append(Event(self.revision, time.time(), kind, message, link=link))
 
-    def tell_change(self, change: Change) -> None:
-        for old, new in change.values():
+    def tell_links(self, before: set[int], down: set[int], flapped: Collection[int]) -> None:
+        failed = down.union(flapped) - before
+        restored = (before | failed) - down
+        for arc in self._network.cables:
+            if arc.id in failed:
+                self.tell("link-down", f"link {link_name(self._network, arc.id)} failed", arc.id)
+            if arc.id in restored:
+                self.tell("link-up", f"link {link_name(self._network, arc.id)} is back", arc.id)
+
+    def tell_change(self, change: Change, capacities: Mapping[int, int]) -> None:
+        for arc_id, capacity in capacities.items():
+            message = f"link {link_name(self._network, arc_id)} now has {format_rate(capacity)}"
+            self.tell("link-capacity", message, arc_id)
+        for old, new in change.lsps.values():
             self.revision += 1
             self._events.append((self.revision, time.time(), old, new))
 

@@ -112,8 +112,3 @@ class Lsp:
     def legs(self) -> Route:
         """Every leg that holds a reservation."""
         return self.route + self.standby
-
-
-def preempted_by(lsp_id: int) -> str:
-    """Return the `down_reason` of an LSP's victims, by which clients also find them."""
-    return f"pre-empted by LSP {lsp_id}"

@@ -30,13 +30,18 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """What a change in the network did to LSPs, by id."""
+class Impact:
+    """What a change did to the LSPs that were there, by id."""
 
     switched: tuple[int, ...] = ()  # now on what was their standby path
     rerouted: tuple[int, ...] = ()
-    lost: tuple[int, ...] = ()  # were up, and are now down or dropped
+    lost: tuple[int, ...] = ()  # were up, and are now down
     restored: tuple[int, ...] = ()  # were down, and are now up
+    preempted: tuple[int, ...] = ()  # displaced by a stronger one, whatever then became of them
+
+    @property
+    def moved(self) -> tuple[int, ...]:
+        return tuple(sorted(self.switched + self.rerouted))
 
 
 EventKind = Literal[
@@ -82,7 +87,7 @@ class Counters:
 
 @dataclass(frozen=True)
 class Audit:
-    """How one switch differed from the books, in rules and meters."""
+    """How one switch differed from the LSP database, in rules and meters."""
 
     node: str
     missing: int

@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 
 from typer import Argument, Option, Typer
 
-from ...controller.lsp import WEAKEST_PRIORITY, preempted_by
 from ...topologies import InputError
 from ...topologies.units import parse_bandwidth
 from ..client import Client, JsonOption, Refused
@@ -151,13 +150,9 @@ def reoptimize(
 
 
 def _show_admitted(client: Client, lsp: dict[str, Any], json: bool) -> None:
-    """Also warn of the LSPs that it has pre-empted and that found no other path."""
     print_json(lsp) if json else show_lsp(lsp, client.port)
-    if lsp["setup_priority"] < WEAKEST_PRIORITY:
-        reason = preempted_by(lsp["id"])
-        victims = [x["id"] for x in client.get("/lsps", up=False) if x["down_reason"] == reason]
-        if victims:
-            note(f"Pre-empted by it, and down until there is room: {id_list(victims)}.")
+    if victims := [key for key in lsp["preempted"] if key in lsp["lost"]]:
+        note(f"Pre-empted by it, and down until there is room: {id_list(victims)}.")
 
 
 def _ids(client: Client, texts: list[str]) -> list[int]:

@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from ..errors import ReasonKind
 from ..status import EventKind
+from .bodies import ConstraintsBody
 
 Mbps = Annotated[int | float, Field(description="nominal Mbit/s")]
 
@@ -16,7 +17,7 @@ class Problem(TypedDict):
 
 
 class Rejection(TypedDict):
-    """`cut` holds the links that lack room or are down; `would_fit` is the most to be had now."""
+    """`cut` holds the links that are full or down; `would_fit` is the most to be had now."""
 
     reason: str
     kind: ReasonKind
@@ -45,6 +46,13 @@ class Paths(TypedDict):
     standby_links: list[int]
 
 
+class Match(TypedDict, total=False):
+    protocol: int | str
+    source_port: int
+    target_port: int
+    dscp: int
+
+
 class Lsp(Paths):
     """`labels` go with `links`. While the LSP is down, its paths are empty."""
 
@@ -61,10 +69,10 @@ class Lsp(Paths):
     standby_labels: list[int]
     port: int | None
     iperf3: Iperf3Commands | None
-    match: dict[str, int | str] | None
+    match: Match | None
     two_way: bool
     protected: bool
-    constraints: dict[str, Any]
+    constraints: ConstraintsBody
     setup_priority: int
     hold_priority: int
 
@@ -100,11 +108,16 @@ class Link(TypedDict):
 
 
 class Moves(TypedDict):
-    """The ids of the LSPs that took another path, went down, or came back up."""
+    """The ids of the LSPs that took another path, went down, came back up, or were displaced."""
 
     moved: list[int]
     lost: list[int]
     restored: list[int]
+    preempted: list[int]
+
+
+class AdmittedLsp(Lsp, Moves):
+    pass
 
 
 class ChangedLink(Link, Moves):

@@ -30,8 +30,7 @@ def change_link(service: Changing, id: int, body: LinkChange) -> answers.Changed
     server.link(id)
     lab = service.require_lab("failing or restoring a link") if "up" in body else None
     service.require_ready()
-    with service.rewiring:
-        before = server.lsps()
+    with service.rewiring, server.recording() as change:
         if "capacity" in body:
             _resize(service, id, body["capacity"])
         if lab:
@@ -39,11 +38,11 @@ def change_link(service: Changing, id: int, body: LinkChange) -> answers.Changed
             if not server.wait_for_link(id, body["up"]):
                 state = "up" if body["up"] else "down"
                 raise MachineError(f"link {id}: the switches have not reported it {state}")
-        return {**show_link(service, id), **moves_view(before, server.lsps())}
+    return {**show_link(service, id), **moves_view(change.impact)}
 
 
 def _resize(service: Service, arc_id: int, capacity: int) -> None:
-    """Change the wire and the books in the order that never admits more than the wire has."""
+    """Change the wire and the TED in the order that never admits more than the wire has."""
     growing = capacity > service.server.link(arc_id).capacity
     if service.lab and growing:
         service.lab.set_link_capacity(arc_id, capacity)

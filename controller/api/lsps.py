@@ -58,12 +58,12 @@ def _is_found(lsp: Lsp, text: str) -> bool:
 @router.post("/lsps", status_code=201, responses=_MAY_REJECT)
 def add_lsp(
     service: Changing, body: LspRequest, request: Request, response: Response
-) -> answers.Lsp:
+) -> answers.AdmittedLsp:
     """Admit an LSP. The answer comes once every switch has confirmed it and it is stored."""
     service.require_ready()
-    lsp = service.server.add(to_spec(body))
+    lsp, impact = service.server.admit(to_spec(body))
     response.headers["location"] = f"{request.scope['path']}/{lsp.id}"
-    return lsp_view(service.server, lsp)
+    return {**lsp_view(service.server, lsp), **moves_view(impact)}
 
 
 @router.get("/lsps/{id}")
@@ -72,11 +72,12 @@ def show_lsp(service: Reading, id: int) -> answers.Lsp:
 
 
 @router.patch("/lsps/{id}", responses=_MAY_REJECT)
-def change_lsp(service: Changing, id: int, body: LspChange) -> answers.Lsp:
+def change_lsp(service: Changing, id: int, body: LspChange) -> answers.AdmittedLsp:
     """Change an LSP, make-before-break."""
     service.require_ready()
     fields = to_fields(body, service.server.lsp(id).spec.hold_priority)
-    return lsp_view(service.server, service.server.change(id, **fields))
+    lsp, impact = service.server.change(id, **fields)
+    return {**lsp_view(service.server, lsp), **moves_view(impact)}
 
 
 @router.delete("/lsps/{id}", status_code=204)
@@ -131,6 +132,4 @@ def critical_links(service: Reading, body: LspRequest) -> list[int]:
 def reoptimize(service: Changing, body: LspChoice | None = None) -> answers.Moves:
     """Move LSPs to the paths that the algorithm would choose now, make-before-break."""
     service.require_ready()
-    before = service.server.lsps()
-    service.server.reoptimize(body.get("lsps") if body else None)
-    return moves_view(before, service.server.lsps())
+    return moves_view(service.server.reoptimize(body.get("lsps") if body else None))

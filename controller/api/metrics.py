@@ -1,4 +1,4 @@
-"""/metrics: the books and the switches' counters, for Prometheus. Rates are emulated bit/s."""
+"""/metrics: reservations and the switches' counters, for Prometheus. Rates are emulated bit/s."""
 
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -40,7 +40,7 @@ class _Figures(Collector):
         server, rates = self._service.server, self._service.load.rates
         counters = server.counters()
         yield GaugeMetricFamily("mplslab_scale", "Emulated over nominal rates.", server.scale)
-        missing = set(self._service.missing_switches())
+        missing = set(server.missing_switches())
         connected = (({"node": node}, node not in missing) for node in server.network.nodes)
         yield _gauge("switch_connected", "1 while the switch is connected.", connected)
 

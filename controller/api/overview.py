@@ -24,7 +24,7 @@ def show_status(service: Reading) -> answers.Status:
         "scale": server.scale,
         "testbed": service.lab is not None,
         "state": "verifying" if service.verifying else "ready" if service.ready else "waiting",
-        "missing_switches": service.missing_switches(),
+        "missing_switches": server.missing_switches(),
         "lsps": len(lsps),
         "lsps_down": sum(not lsp.up for lsp in lsps),
         "started": service.started,

@@ -38,10 +38,6 @@ class Service:
     def positions(self) -> dict[str, tuple[float, float]]:
         return positions(self.server.network)
 
-    def missing_switches(self) -> list[str]:
-        connected = set(self.server.connected())
-        return [node for node in self.server.network.nodes if node not in connected]
-
     def require_lab(self, job: str) -> Lab:
         if self.lab is None:
             raise HTTPException(
@@ -51,7 +47,7 @@ class Service:
 
     def require_ready(self) -> None:
         if not self.ready:
-            missing = self.missing_switches()
+            missing = self.server.missing_switches()
             names = ", ".join(missing[:_MOST_NAMED]) + (", ..." if missing[_MOST_NAMED:] else "")
             wait = f"waiting for the switches of {names}" if missing else "setting up the switches"
             raise HTTPException(503, f"the route server is still {wait}", {"retry-after": "1"})

@@ -1,7 +1,6 @@
 """From the route server's values to the API's answers."""
 
-from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 from ...topologies import Network
 from ...topologies.units import to_mbps
@@ -9,9 +8,9 @@ from ...traffic.guarantee import emulated_bps
 from ..errors import Reason
 from ..lsp import Constraints, Lsp, Path, Route, TrafficMatch
 from ..server import RouteServer
-from ..status import LinkState
+from ..status import Impact, LinkState
 from . import answers
-from .bodies import PROTOCOLS
+from .bodies import PROTOCOLS, ConstraintsBody
 
 _PROTOCOL_NAMES = {number: name for name, number in PROTOCOLS.items()}
 _IPERF3_PAYLOAD = 1000
@@ -89,13 +88,12 @@ def link_view(server: RouteServer, link: LinkState, measured_bps: int | None) ->
     }
 
 
-def moves_view(before: Sequence[Lsp], after: Sequence[Lsp]) -> answers.Moves:
-    was = {lsp.id: lsp.links for lsp in before}
-    changed = [lsp for lsp in after if was.get(lsp.id, lsp.links) != lsp.links]
+def moves_view(impact: Impact) -> answers.Moves:
     return {
-        "moved": [lsp.id for lsp in changed if lsp.up and was[lsp.id]],
-        "lost": [lsp.id for lsp in changed if not lsp.up],
-        "restored": [lsp.id for lsp in changed if not was[lsp.id]],
+        "moved": list(impact.moved),
+        "lost": list(impact.lost),
+        "restored": list(impact.restored),
+        "preempted": list(impact.preempted),
     }
 
 
@@ -111,14 +109,14 @@ def _iperf3(address: str, port: int, reserved_bps: int) -> answers.Iperf3Command
     }
 
 
-def _match_view(match: TrafficMatch) -> dict[str, int | str]:
+def _match_view(match: TrafficMatch) -> answers.Match:
     stated = {key: value for key, value in vars(match).items() if value is not None}
     if match.protocol in _PROTOCOL_NAMES:
         stated["protocol"] = _PROTOCOL_NAMES[match.protocol]
-    return stated
+    return cast(answers.Match, stated)
 
 
-def _constraints_view(constraints: Constraints) -> dict[str, Any]:
+def _constraints_view(constraints: Constraints) -> ConstraintsBody:
     """Return the constraints that are set, in the form that a request gives them."""
     stated = {
         key: sorted(value) if isinstance(value, frozenset) else value
@@ -127,4 +125,4 @@ def _constraints_view(constraints: Constraints) -> dict[str, Any]:
     }
     if constraints.hops:
         stated["hops"] = [vars(hop) for hop in constraints.hops]
-    return stated
+    return cast(ConstraintsBody, stated)

@@ -1,1 +1,1 @@
-"""The route server's decisions. Nothing here knows of switches, threads, clocks or files."""
+"""Path computation and the LSP database. It knows no threads, switches or files."""

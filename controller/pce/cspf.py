@@ -1,4 +1,4 @@
-"""Cheapest paths that obey explicit hops, a hop limit and a delay limit.
+"""Constrained shortest path first (CSPF): explicit hops, a hop limit and a delay limit.
 
 A* over partial paths. Pruning dominated ones makes the limits exact and quick. A loop-free path
 through given nodes is NP-hard to find, so that search gives up after MAX_STEPS.

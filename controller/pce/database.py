@@ -1,8 +1,8 @@
 """The LSPs and everything they hold, changed in transactions that commit or undo whole."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,30 +10,23 @@ import numpy as np
 from ...algorithms import Request, Router
 from ..errors import NotFound
 from ..lsp import WEAKEST_PRIORITY, Leg, Lsp, LspSpec, Path, Route
-from .allocator import Pool
-from .fec import Index, Matches
-from .ted import Resources, Room
-
-LABELS = range(16, 2**20)  # 0 to 15 are reserved
-METERS = range(1, 2**16)
-# Linux takes client ports from 32768-60999, and replies to those must not land on an LSP by chance.
-OWN_PORTS = (range(10000, 32768), range(61000, 65536), range(1024, 10000), range(32768, 61000))
-
-# By LSP id: as it was, and as it is. None means that it does not exist.
-Change = dict[int, tuple[Lsp | None, Lsp | None]]
+from .allocator import Identifiers
+from .change import Change
+from .fec import Index
+from .ted import Resources, Ted
 
 
-class Want(NamedTuple):
-    """What an LSP lacks. Where one finds no room, neither will another with the same want."""
+class Pending(NamedTuple):
+    """What an LSP lacks. Where one does not fit, neither will another that lacks the same."""
 
     up: bool  # if so, it lacks only a standby
     priority: int
     bandwidth: int
-    kind: Hashable  # all else that decides whether there is room
+    kind: Hashable  # all else that decides whether it fits
 
 
-class Books:
-    def __init__(self, router: Router) -> None:
+class LspDatabase:
+    def __init__(self, router: Router, *, identifiers: bool) -> None:
         self.router = router
         self.network = network = router.network
         self.resources = Resources(network)
@@ -41,18 +34,25 @@ class Books:
         self.next_id = 1
         self.capacities: dict[int, int] = {}  # by arc id, where they were changed
         self.names: dict[str, int] = {}
-        self.matches = Matches()
-        self.waiting: Index[Want] = Index()
+        self.identifiers = Identifiers(network) if identifiers else None
+        self.pending: Index[Pending] = Index()
         # By resource, then by LSP id: the bit/s held.
         self.holders: list[dict[int, int]] = [{} for _ in range(self.resources.count)]
-        self.labels = Pool("label", LABELS)
-        self.meters = {node: Pool(f"meter at {node!r}", METERS) for node in network.nodes}
-        self.ports = {node: Pool(f"port at {node!r}", *OWN_PORTS) for node in network.nodes}
         self._held = [[0] * self.resources.count for _ in range(WEAKEST_PRIORITY + 1)]
         self._request_ids = count(1)
         self._reservations: dict[tuple[int, Path], int] = {}  # by LSP id and leg
         self._before: dict[int, Lsp | None] = {}
+        self._capacities_before: dict[int, int] = {}
+        self._preempted: set[int] = set()
         self._superseded: list[Lsp] = []
+
+    def load(self, lsps: Iterable[Lsp], next_id: int, capacities: Mapping[int, int]) -> None:
+        for arc_id, capacity in capacities.items():
+            self.set_capacity(arc_id, capacity)
+        for lsp in lsps:
+            self.put(lsp)
+        self.next_id = max(self.next_id, next_id)
+        self.commit()
 
     def get(self, lsp_id: int) -> Lsp:
         if lsp_id not in self.lsps:
@@ -63,18 +63,33 @@ class Books:
         """Return the LSP as it was when the transaction began."""
         return self._before.get(lsp_id, self.lsps.get(lsp_id))
 
+    def touching(self, nodes: Collection[str]) -> Iterator[Lsp]:
+        arcs = (arc.id for arc in self.network.arcs if arc.source in nodes or arc.target in nodes)
+        return (self.lsps[key] for key in set().union(*(self.holders[arc] for arc in arcs)))
+
+    def new_lsp(self, spec: LspSpec) -> Lsp:
+        if not (identifiers := self.identifiers):
+            return Lsp(self.next_id, spec, None, ())
+        ingresses = (spec.source, spec.target)[: spec.directions]
+        meters = tuple(identifiers.meters[node].pick()[0] for node in ingresses)
+        return Lsp(self.next_id, spec, identifiers.own_port(spec), meters)
+
     def request(self, spec: LspSpec, time: float = 0.0) -> Request:
         return Request(spec.source, spec.target, spec.bandwidth, next(self._request_ids), time)
 
-    def room(self, yielding: int = WEAKEST_PRIORITY + 1) -> Room:
+    def ted(self, yielding: int = WEAKEST_PRIORITY + 1) -> Ted:
         """Return what is free, counting what is held at priority `yielding` or weaker."""
         ledger = self.router.ledger
         free = np.concatenate((ledger.residual, ledger.node_residual))
         for held in self._held[yielding:]:
             free += held
-        return Room(self.resources, free, ledger.up.copy())
+        return Ted(self.resources, free, ledger.up.copy())
+
+    def capacity(self, arc_id: int) -> int:
+        return self.capacities.get(arc_id, self.network.arcs[arc_id].capacity)
 
     def set_capacity(self, arc_id: int, capacity: int) -> None:
+        self._capacities_before.setdefault(arc_id, self.capacity(arc_id))
         self.router.set_capacity(arc_id, capacity)
         self.capacities[arc_id] = capacity
 
@@ -86,11 +101,11 @@ class Books:
         versions = filter(None, (lsp, self.before(lsp.id)))
         known = {r[0].links: r for old in versions for r in (old.route, old.standby) if r}
         new = [path for path in (links, standby_links) if path and path not in known]
-        if new:
-            labels = iter(self.labels.pick(sum(map(len, new)) * lsp.spec.directions))
-            for path in new:
-                legs = self.resources.legs(lsp.spec, path)
-                known[path] = tuple(Leg(leg, tuple(next(labels) for _ in leg)) for leg in legs)
+        needed = sum(map(len, new)) * lsp.spec.directions
+        labels = iter(self.identifiers.labels.pick(needed) if self.identifiers and new else ())
+        for path in new:
+            legs = self.resources.legs(lsp.spec, path)
+            known[path] = tuple(Leg(leg, tuple(islice(labels, len(leg)))) for leg in legs)
         none: Route = ()
         route, standby = known.get(links, none), known.get(standby_links, none)
         return Lsp(lsp.id, lsp.spec, lsp.own_port, lsp.meters, route, standby)
@@ -104,29 +119,43 @@ class Books:
     def take_down(self, lsp: Lsp, reason: str) -> Lsp:
         return self.put(replace(lsp, route=(), standby=(), down_reason=reason))
 
+    def preempt(self, lsp_id: int, by: int) -> None:
+        self._preempted.add(lsp_id)
+        self.take_down(self.lsps[lsp_id], f"pre-empted by LSP {by}")
+
     def remove(self, lsp_id: int) -> None:
         self._replace(self.get(lsp_id).id, None)
 
     def change(self) -> Change:
         """Return what the open transaction has changed."""
         versions = ((key, old, self.lsps.get(key)) for key, old in self._before.items())
-        return {key: (old, new) for key, old, new in versions if old != new}
+        return Change(
+            {key: (old, new) for key, old, new in versions if old != new}, self._preempted
+        )
+
+    def resized(self) -> dict[int, int]:
+        """Return the capacities that the open transaction has set."""
+        return {arc_id: self.capacities[arc_id] for arc_id in self._capacities_before}
 
     def commit(self) -> None:
-        # Numbers come free only now, while the switches may still be using them until then.
-        for old in self._superseded:
-            for pool, numbers in self._numbers(old):
-                pool.give_back(numbers)
-        for key in {old.id for old in self._superseded if old.id in self.lsps}:
-            for pool, numbers in self._numbers(self.lsps[key]):
-                pool.claim(numbers)
-        self._before, self._superseded = {}, []
+        # Identifiers come free only now, as the switches may be using them until then.
+        if self.identifiers:
+            for old in self._superseded:
+                for allocator, numbers in self.identifiers.held_by(old):
+                    allocator.give_back(numbers)
+            for key in {old.id for old in self._superseded if old.id in self.lsps}:
+                for allocator, numbers in self.identifiers.held_by(self.lsps[key]):
+                    allocator.claim(numbers)
+        self._before, self._capacities_before = {}, {}
+        self._superseded, self._preempted = [], set()
 
     def undo(self) -> None:
-        change = self.change()
-        for key in change:
+        changed = self.change().lsps
+        for key in changed:
             self._replace(key, None)
-        for key, (old, _) in change.items():
+        for arc_id, capacity in self._capacities_before.items():
+            self.set_capacity(arc_id, capacity)
+        for key, (old, _) in changed.items():
             self._replace(key, old)
         self.commit()
 
@@ -148,8 +177,8 @@ class Books:
             return
         self.lsps[lsp_id] = new
         self._index(new, present=True)
-        for pool, numbers in self._numbers(new):
-            pool.claim(numbers)
+        for allocator, numbers in self.identifiers.held_by(new) if self.identifiers else ():
+            allocator.claim(numbers)
         for leg in new.legs:
             if leg.links not in kept:
                 self._reserve(new, leg.links, request if leg is new.route[0] else None)
@@ -163,30 +192,21 @@ class Books:
 
     def _index(self, lsp: Lsp, *, present: bool) -> None:
         spec = lsp.spec
-        self.matches.mark(lsp, present)
+        if self.identifiers:
+            self.identifiers.fecs.mark(lsp, present)
         if spec.name and present:
             self.names[spec.name] = lsp.id
         elif spec.name:
             del self.names[spec.name]
         if not lsp.up or (spec.protected and not lsp.standby):
             kind = spec.source, spec.target, spec.two_way, spec.constraints, lsp.links
-            want = Want(lsp.up, spec.setup_priority, spec.bandwidth, kind)
-            self.waiting.mark(want, lsp.id, present)
-        amount, held = (
-            spec.bandwidth if present else -spec.bandwidth,
-            self._held[spec.hold_priority],
-        )
+            lack = Pending(lsp.up, spec.setup_priority, spec.bandwidth, kind)
+            self.pending.mark(lack, lsp.id, present)
+        amount = spec.bandwidth if present else -spec.bandwidth
+        held = self._held[spec.hold_priority]
         for leg in lsp.legs:
             for resource in self.resources.used_by(leg.links):
                 held[resource] += amount
                 holders = self.holders[resource]
                 if total := holders.pop(lsp.id, 0) + amount:
                     holders[lsp.id] = total
-
-    def _numbers(self, lsp: Lsp) -> Iterator[tuple[Pool, tuple[int, ...]]]:
-        for leg in lsp.legs:
-            yield self.labels, leg.labels
-        for node, meter in zip((lsp.spec.source, lsp.spec.target), lsp.meters, strict=False):
-            yield self.meters[node], (meter,)
-        if lsp.own_port:
-            yield self.ports[lsp.spec.target], (lsp.own_port,)

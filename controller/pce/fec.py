@@ -1,4 +1,4 @@
-"""Which LSP a packet belongs to, and which stated matches cannot stand side by side.
+"""Forwarding equivalence classes (FECs): which LSP a packet belongs to, and which matches clash.
 
 Two matches may overlap only if one lies wholly inside the other; the narrower then wins. An LSP's
 own port beats every stated match.
@@ -66,7 +66,7 @@ class Index(Generic[Key]):
         return next((lsp_id for lsp_id in self.ids.get(key, ()) if lsp_id != but), None)
 
 
-class Matches:
+class FecTable:
     """Answers in a time that does not grow with the number of LSPs."""
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from ...algorithms import Request, Router
 from ..lsp import LspSpec, Path
 from ..status import Plan
 from .cspf import Costs, cheapest_paths, obeys
-from .ted import Room
+from .ted import Ted
 
 # A disjoint pair under hops or limits is NP-hard to find: so many first paths are tried.
 MAX_FIRST_PATHS = 64
@@ -27,21 +27,21 @@ def standby_spec(spec: LspSpec) -> LspSpec:
     return replace(spec, constraints=replace(spec.constraints, hops=()))
 
 
-def holds(room: Room, spec: LspSpec, path: Path) -> bool:
+def holds(ted: Ted, spec: LspSpec, path: Path) -> bool:
     """Tell whether the LSP may take this very path."""
-    fits = bool(path) and bool(room.usable(spec)[list(path)].all())
-    return fits and obeys(room.resources.network, spec, path)
+    fits = bool(path) and bool(ted.usable(spec)[list(path)].all())
+    return fits and obeys(ted.resources.network, spec, path)
 
 
-def plans(room: Room, spec: LspSpec, prices: Prices | None = None) -> Iterator[Plan]:
-    """Yield ways to place the LSP, whatever the algorithm says; by default roomy ones first."""
-    network = room.resources.network
-    paths = cheapest_paths(network, spec, _costs(room, spec, prices))
+def plans(ted: Ted, spec: LspSpec, prices: Prices | None = None) -> Iterator[Plan]:
+    """Yield ways to place the LSP, whatever the algorithm says; by default wide ones first."""
+    network = ted.resources.network
+    paths = cheapest_paths(network, spec, _costs(ted, spec, prices))
     if not spec.protected:
         yield from map(Plan, paths)
         return
     first = next(paths, None)
-    pair = _disjoint_pair(room, spec, prices) if first else None
+    pair = _disjoint_pair(ted, spec, prices) if first else None
     if first is None or pair is None:
         return
     for links, standby in (pair, pair[::-1]):
@@ -49,73 +49,69 @@ def plans(room: Room, spec: LspSpec, prices: Prices | None = None) -> Iterator[P
             yield Plan(links, standby)
             break
     for links in islice(chain([first], paths), MAX_FIRST_PATHS):
-        if standby := any_path(room.beside(spec, links), standby_spec(spec), prices):
+        if standby := any_path(ted.beside(spec, links), standby_spec(spec), prices):
             yield Plan(links, standby)
 
 
-def any_path(room: Room, spec: LspSpec, prices: Prices | None = None) -> Path:
-    return next(cheapest_paths(room.resources.network, spec, _costs(room, spec, prices)), ())
+def any_path(ted: Ted, spec: LspSpec, prices: Prices | None = None) -> Path:
+    return next(cheapest_paths(ted.resources.network, spec, _costs(ted, spec, prices)), ())
 
 
-def choose_path(
-    router: Router, room: Room, spec: LspSpec, request: Request, *, insist: bool
-) -> Path:
-    """Return the algorithm's path if it obeys, else the roomiest that does, else ().
+def choose_path(router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool) -> Path:
+    """Return the algorithm's path if it obeys, else the widest that does, else ().
 
-    With `insist`, an algorithm that declines is overruled.
+    With `forced`, an algorithm that declines is overruled.
     """
-    excluded = np.flatnonzero(~room.usable(spec)).tolist()
+    excluded = np.flatnonzero(~ted.usable(spec)).tolist()
     path = router.propose(request, excluded)
-    if path is None and not (insist and router.fits(request, excluded)):
+    if path is None and not (forced and router.fits(request, excluded)):
         return ()
-    return path if path and obeys(router.network, spec, path) else any_path(room, spec)
+    return path if path and obeys(router.network, spec, path) else any_path(ted, spec)
 
 
-def choose_standby(router: Router, room: Room, spec: LspSpec, request: Request, path: Path) -> Path:
-    return choose_path(router, room.beside(spec, path), standby_spec(spec), request, insist=True)
+def choose_standby(router: Router, ted: Ted, spec: LspSpec, request: Request, path: Path) -> Path:
+    return choose_path(router, ted.beside(spec, path), standby_spec(spec), request, forced=True)
 
 
 def choose(
-    router: Router, room: Room, spec: LspSpec, request: Request, *, insist: bool
+    router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool
 ) -> Plan | None:
     """Place the LSP as the algorithm would, as far as constraints and protection let it."""
-    path = choose_path(router, room, spec, request, insist=insist)
-    return complete(router, room, spec, request, path) if path else None
+    path = choose_path(router, ted, spec, request, forced=forced)
+    return complete(router, ted, spec, request, path) if path else None
 
 
-def complete(
-    router: Router, room: Room, spec: LspSpec, request: Request, path: Path
-) -> Plan | None:
+def complete(router: Router, ted: Ted, spec: LspSpec, request: Request, path: Path) -> Plan | None:
     """Add a standby to a chosen path, if the LSP asks for one."""
     if not spec.protected:
         return Plan(path)
-    if standby := choose_standby(router, room, spec, request, path):
+    if standby := choose_standby(router, ted, spec, request, path):
         return Plan(path, standby)
     # The best single path can block every second one, though a pair exists.
-    return next(plans(room, spec), None)
+    return next(plans(ted, spec), None)
 
 
-def _costs(room: Room, spec: LspSpec, prices: Prices | None) -> Costs:
-    arcs = np.flatnonzero(room.usable(spec))
+def _costs(ted: Ted, spec: LspSpec, prices: Prices | None) -> Costs:
+    arcs = np.flatnonzero(ted.usable(spec))
     if prices is None:
-        widths = room.widths(spec)[arcs]
+        widths = ted.widths(spec)[arcs]
         values = widths.max(initial=1) / widths
     else:
         values = prices[arcs]
     return dict(zip(arcs.tolist(), values.tolist(), strict=True))
 
 
-def _disjoint_pair(room: Room, spec: LspSpec, prices: Prices | None) -> tuple[Path, Path] | None:
+def _disjoint_pair(ted: Ted, spec: LspSpec, prices: Prices | None) -> tuple[Path, Path] | None:
     """Return the cheapest two link-disjoint paths: a minimum-cost flow of two units.
 
     Costs are positive, so the flow has no cycle and never uses a link in both directions.
     """
-    network = room.resources.network
+    network = ted.resources.network
     graph = nx.MultiDiGraph()
-    for node, resource in room.resources.of_node.items():
-        crossings = int(room.free[resource]) // (spec.bandwidth * spec.directions)
+    for node, resource in ted.resources.of_node.items():
+        crossings = int(ted.free[resource]) // (spec.bandwidth * spec.directions)
         graph.add_edge((node, "in"), (node, "out"), capacity=min(2, max(0, crossings)), weight=0)
-    for arc_id, cost in _costs(room, spec, prices).items():
+    for arc_id, cost in _costs(ted, spec, prices).items():
         arc, weight = network.arcs[arc_id], 1 + int(1000 * cost)
         graph.add_edge((arc.source, "out"), (arc.target, "in"), arc_id, capacity=1, weight=weight)
     graph.nodes[spec.source, "in"]["demand"] = -2

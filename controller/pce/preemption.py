@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ..lsp import WEAKEST_PRIORITY, LspSpec
 from ..status import Plan
-from .database import Books
+from .database import LspDatabase
 from .placement import plans
 
 MAX_PLANS = 32
@@ -40,34 +40,34 @@ class _Alike(NamedTuple):
     ids: list[int]  # newest first
 
 
-def plan_preemption(books: Books, spec: LspSpec) -> Plan | None:
-    """Return the placement that does the least harm, if displacing weaker LSPs makes room."""
-    weaker = [p for p in range(WEAKEST_PRIORITY, spec.setup_priority, -1) if books.is_held_at(p)]
-    enough = bisect_left(weaker, True, key=lambda priority: any(plans(books.room(priority), spec)))
-    return _plan_at(books, spec, weaker[enough]) if enough < len(weaker) else None
+def plan_preemption(db: LspDatabase, spec: LspSpec) -> Plan | None:
+    """Return the placement that does the least harm, if displacing weaker LSPs is enough."""
+    weaker = [p for p in range(WEAKEST_PRIORITY, spec.setup_priority, -1) if db.is_held_at(p)]
+    enough = bisect_left(weaker, True, key=lambda priority: any(plans(db.ted(priority), spec)))
+    return _plan_at(db, spec, weaker[enough]) if enough < len(weaker) else None
 
 
-def _plan_at(books: Books, spec: LspSpec, priority: int) -> Plan | None:
-    room = books.room()
-    prices = (1 - room.widths(spec) / spec.bandwidth).clip(0) + _HOP_PRICE
+def _plan_at(db: LspDatabase, spec: LspSpec, priority: int) -> Plan | None:
+    ted = db.ted()
+    prices = (1 - ted.widths(spec) / spec.bandwidth).clip(0) + _HOP_PRICE
     best: tuple[Victims, Plan] | None = None
     tried: list[dict[int, int]] = []
-    for plan in islice(plans(books.room(priority), spec, prices), MAX_PLANS):
-        short = room.shortfalls(books.resources.needs(spec, plan.links, plan.standby_links))
+    for plan in islice(plans(db.ted(priority), spec, prices), MAX_PLANS):
+        short = ted.shortfalls(db.resources.needs(spec, plan.links, plan.standby_links))
         if any(easier.items() <= short.items() for easier in tried):
             continue
         tried.append(short)
-        if victims := least_victims(books, short, priority, best[0] if best else None):
+        if victims := least_victims(db, short, priority, best[0] if best else None):
             best = victims, plan
     return replace(best[1], preempts=best[0].ids) if best else None
 
 
 def least_victims(
-    books: Books, short: Mapping[int, int], priority: int = 0, to_beat: Victims | None = None
+    db: LspDatabase, short: Mapping[int, int], priority: int = 0, to_beat: Victims | None = None
 ) -> Victims | None:
     """Return LSPs held at `priority` or weaker that free what is `short` of each resource."""
     # A protected LSP frees twice its bandwidth at a node that both its paths cross.
-    shift = _COUNT_BITS - any(resource >= len(books.network.arcs) for resource in short)
+    shift = _COUNT_BITS - any(resource >= len(db.network.arcs) for resource in short)
     best = to_beat
 
     def hopeless(harm: int, lacking: Amounts) -> bool:
@@ -75,7 +75,7 @@ def least_victims(
 
     if hopeless(1, tuple(short.values())):
         return None
-    groups = _groups(books, short, priority)
+    groups = _groups(db, short, priority)
     supply = [(0,) * len(short)]  # what the groups after each one could free together
     for group in reversed(groups):
         more = zip(supply[-1], group.frees, strict=True)
@@ -103,33 +103,33 @@ def least_victims(
         if hopeless(taken.harm, lacking):
             continue
         if max((0, *lacking)) == 0:
-            best = _without_spare(books, short, taken)
+            best = _without_spare(db, short, taken)
         else:
             stack.append(choices(len(stack) - 1, lacking, taken))
     return None if best is to_beat else best
 
 
-def _without_spare(books: Books, short: Mapping[int, int], victims: Victims) -> Victims:
+def _without_spare(db: LspDatabase, short: Mapping[int, int], victims: Victims) -> Victims:
     surplus = {
-        resource: sum(books.holders[resource].get(key, 0) for key in victims.ids) - lack
+        resource: sum(db.holders[resource].get(key, 0) for key in victims.ids) - lack
         for resource, lack in short.items()
     }
     needed = []
     for key in victims.ids:
-        left = {at: extra - books.holders[at].get(key, 0) for at, extra in surplus.items()}
+        left = {at: extra - db.holders[at].get(key, 0) for at, extra in surplus.items()}
         if min(left.values()) >= 0:
             surplus = left
         else:
             needed.append(key)
-    return Victims(sum(_harm(books.lsps[key].spec) for key in needed), tuple(sorted(needed)))
+    return Victims(sum(_harm(db.lsps[key].spec) for key in needed), tuple(sorted(needed)))
 
 
-def _groups(books: Books, short: Mapping[int, int], priority: int) -> list[_Alike]:
+def _groups(db: LspDatabase, short: Mapping[int, int], priority: int) -> list[_Alike]:
     """Return the possible victims, the most harmful first."""
-    holders = [books.holders[resource] for resource in short]
+    holders = [db.holders[resource] for resource in short]
     alike: dict[tuple[int, Amounts], list[int]] = defaultdict(list)
     for key in sorted(set().union(*holders), reverse=True):
-        spec = books.lsps[key].spec
+        spec = db.lsps[key].spec
         if spec.hold_priority >= priority:
             alike[_harm(spec), tuple(held.get(key, 0) for held in holders)].append(key)
     groups = [_Alike(*traits, ids) for traits, ids in alike.items()]

@@ -1,4 +1,4 @@
-"""Say why a request found no place, from a snapshot of the room that it could have had."""
+"""Say why a request found no place, from a TED of all that it could have had."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from ...topologies.units import format_rate
 from ..errors import Reason
 from ..lsp import UNCONSTRAINED, Constraints, LspSpec
 from .placement import any_path, plans
-from .ted import Mask, Room
+from .ted import Mask, Ted
 
 _MAX_NAMED = 6
 _CONSTRAINT_WORDS = {
@@ -34,11 +34,11 @@ def link_name(network: Network, arc_id: int) -> str:
     return f"{name} #{arc_id}" if arc_id in network.parallel_arcs else name
 
 
-def explain(room: Room, spec: LspSpec) -> Reason:
+def explain(ted: Ted, spec: LspSpec) -> Reason:
     """Name the first obstacle of: links, constraints, protection and capacity."""
-    network, boundless = room.resources.network, room.boundless()
+    network, boundless = ted.resources.network, ted.boundless()
     ends = f"from {spec.source} to {spec.target}"
-    if cut := _cut(network, spec, room.up, np.ones_like(room.up)):
+    if cut := _cut(network, spec, ted.up, np.ones_like(ted.up)):
         message = f"no path {ends} is up: {_listed(link_name(network, arc) for arc in cut)} down"
         return Reason("disconnected", message, cut=cut, would_fit=0)
     if not any_path(boundless, LspSpec(spec.source, spec.target, 1)):
@@ -48,52 +48,50 @@ def explain(room: Room, spec: LspSpec) -> Reason:
         return Reason("constraint", message, constraint, would_fit=0)
     if not any(plans(boundless, spec)):
         return Reason("standby", f"there are no two link-disjoint paths {ends}", would_fit=0)
-    return _lack_of_room(room, spec, f"no room for {format_rate(spec.bandwidth)} {ends}")
+    return _lack_of_bandwidth(ted, spec, f"no room for {format_rate(spec.bandwidth)} {ends}")
 
 
-def _lack_of_room(room: Room, spec: LspSpec, lack: str) -> Reason:
-    layout, network = room.resources, room.resources.network
-    most = _most_that_fits(room, spec)
+def _lack_of_bandwidth(ted: Ted, spec: LspSpec, lack: str) -> Reason:
+    layout, network = ted.resources, ted.resources.network
+    most = _most_that_fits(ted, spec)
     advice = f"at most {format_rate(most)} would fit" if most else "nothing would fit"
     allowed = layout.allowed(spec.constraints, spec.two_way)
-    if cut := _cut(network, spec, room.usable(spec), allowed):
+    if cut := _cut(network, spec, ted.usable(spec), allowed):
         ends = {end for arc in cut for end in network.nodes_along((arc,))}
         need = spec.bandwidth * spec.directions
-        nodes = tuple(sorted(node for node in ends if room.free[layout.of_node[node]] < need))
-        places = [f"node {node} {_left(room.free[layout.of_node[node]])}" for node in nodes]
-        message = f"{lack}: the cut is {_listed(places + _links_left(room, spec, cut))}; {advice}"
+        nodes = tuple(sorted(node for node in ends if ted.free[layout.of_node[node]] < need))
+        places = [f"node {node} {_left(ted.free[layout.of_node[node]])}" for node in nodes]
+        message = f"{lack}: the cut is {_listed(places + _links_left(ted, spec, cut))}; {advice}"
         return Reason("capacity", message, cut=cut, cut_nodes=nodes, would_fit=most)
-    if constraint := _constraint_in_the_way(room, spec):
+    if constraint := _constraint_in_the_way(ted, spec):
         words = _CONSTRAINT_WORDS[constraint].format(spec.constraints)
-        usable = room.usable(spec)
-        full = _links_left(
-            room, spec, (a for a in any_path(room.boundless(), spec) if not usable[a])
-        )
+        usable = ted.usable(spec)
+        full = _links_left(ted, spec, (a for a in any_path(ted.boundless(), spec) if not usable[a]))
         message = f"{lack} on a path that {words}, such as the one over {_listed(full)}; {advice}"
         return Reason("constraint", message, constraint, would_fit=most)
     return Reason("standby", f"{lack} on two link-disjoint paths; {advice}", would_fit=most)
 
 
-def _constraint_in_the_way(room: Room, spec: LspSpec) -> str | None:
+def _constraint_in_the_way(ted: Ted, spec: LspSpec) -> str | None:
     """Add the constraints one by one, and return the first that leaves no path."""
     trial = replace(spec, constraints=UNCONSTRAINED)
-    if not any_path(room, trial):
+    if not any_path(ted, trial):
         return "two_way"
     for name in (field.name for field in fields(Constraints)):
         value = getattr(spec.constraints, name)
         if value != getattr(UNCONSTRAINED, name):
             trial = replace(trial, constraints=replace(trial.constraints, **{name: value}))
-            if not any_path(room, trial):
+            if not any_path(ted, trial):
                 return name
     return None
 
 
-def _most_that_fits(room: Room, spec: LspSpec) -> int:
+def _most_that_fits(ted: Ted, spec: LspSpec) -> int:
     # The answer fills some arc, or some node with one path or with two.
-    shares = np.concatenate((room.widths(spec), room.free // (2 * spec.directions)))
+    shares = np.concatenate((ted.widths(spec), ted.free // (2 * spec.directions)))
     sizes = [size for size in np.unique(shares).tolist() if 0 < size < spec.bandwidth]
     fitting = bisect_left(
-        sizes, True, key=lambda s: not any(plans(room, replace(spec, bandwidth=s)))
+        sizes, True, key=lambda s: not any(plans(ted, replace(spec, bandwidth=s)))
     )
     return int(sizes[fitting - 1]) if fitting else 0
 
@@ -117,9 +115,9 @@ def _cut(network: Network, spec: LspSpec, usable: Mask, allowed: Mask) -> tuple[
     )
 
 
-def _links_left(room: Room, spec: LspSpec, arcs: Iterable[int]) -> list[str]:
-    network, widths = room.resources.network, room.widths(spec)
-    return [f"{link_name(network, a)} {_left(widths[a]) if room.up[a] else '(down)'}" for a in arcs]
+def _links_left(ted: Ted, spec: LspSpec, arcs: Iterable[int]) -> list[str]:
+    network, widths = ted.resources.network, ted.widths(spec)
+    return [f"{link_name(network, a)} {_left(widths[a]) if ted.up[a] else '(down)'}" for a in arcs]
 
 
 def _left(amount: int) -> str:

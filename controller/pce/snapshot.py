@@ -1,23 +1,23 @@
 """The reservations of one moment, for another algorithm to look at."""
 
 from ...algorithms import Router
-from .database import Books
+from .database import LspDatabase
 
 
 class Snapshot:
-    """Quick to take; `router` does the slow part, and no longer needs the books."""
+    """Quick to take; `router` does the slow part, and no longer needs the LSP database."""
 
-    def __init__(self, books: Books) -> None:
-        self.room = books.room()
-        self._capacities = dict(books.capacities)
-        self._reservations = list(books.router.ledger.reservations.values())
+    def __init__(self, db: LspDatabase) -> None:
+        self.ted = db.ted()
+        self._capacities = dict(db.capacities)
+        self._reservations = list(db.router.ledger.reservations.values())
 
     def router(self, algorithm: str, *, seed: int, overbook: float) -> Router:
-        network = self.room.resources.network
+        network = self.ted.resources.network
         router = Router(network, algorithm, seed=seed, overbook=overbook)
         for arc_id, capacity in self._capacities.items():
             router.set_capacity(arc_id, capacity)
-        router.set_up([arc.id for arc in network.arcs if not self.room.up[arc.id]], False)
+        router.set_up([arc.id for arc in network.arcs if not self.ted.up[arc.id]], False)
         for request, path in self._reservations:
             router.reserve(request, path)
         return router

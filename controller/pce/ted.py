@@ -1,4 +1,4 @@
-"""What is free at one moment, and which arcs that leaves to a request.
+"""The traffic engineering database (TED): what is free, and which arcs a request can use.
 
 Arcs and nodes are both resources: an arc's number is its id, and the nodes follow in order.
 """
@@ -74,8 +74,8 @@ def _allows(constraints: Constraints, arc: Arc) -> bool:
 
 
 @dataclass(frozen=True)
-class Room:
-    """A snapshot: later changes to the books do not reach it."""
+class Ted:
+    """A snapshot: later changes to the LSP database do not reach it."""
 
     resources: Resources
     free: Amounts  # by resource
@@ -95,22 +95,22 @@ class Room:
         allowed = self.resources.allowed(spec.constraints, spec.two_way)
         return allowed & (self.widths(spec) >= spec.bandwidth)
 
-    def beside(self, spec: LspSpec, path: Path) -> "Room":
+    def beside(self, spec: LspSpec, path: Path) -> "Ted":
         """Return what is left for a standby once the LSP has taken `path`."""
         free = self.free.copy()
         for resource, amount in self.resources.needs(spec, path).items():
             free[resource] -= amount
-        return Room(self.resources, free, self.up).avoiding(path)
+        return Ted(self.resources, free, self.up).avoiding(path)
 
-    def avoiding(self, path: Path) -> "Room":
+    def avoiding(self, path: Path) -> "Ted":
         up = self.up.copy()
         up[list(path)] = up[self.resources.reverses[list(path)]] = False
-        return Room(self.resources, self.free, up)
+        return Ted(self.resources, self.free, up)
 
     def shortfalls(self, needs: Mapping[int, int]) -> dict[int, int]:
         lacking = ((resource, need - int(self.free[resource])) for resource, need in needs.items())
         return {resource: lack for resource, lack in lacking if lack > 0}
 
-    def boundless(self) -> "Room":
+    def boundless(self) -> "Ted":
         """Return the same links with no limit on bandwidth."""
         return replace(self, free=np.full_like(self.free, 2**62))

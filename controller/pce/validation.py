@@ -1,4 +1,4 @@
-"""Refuse a request that makes no sense, whatever room the network has."""
+"""Refuse a request that makes no sense, whatever bandwidth is free."""
 
 import math
 

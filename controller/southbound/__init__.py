@@ -1,1 +1,1 @@
-"""The books as OpenFlow rules, and the order in which they reach the switches."""
+"""The LSP database as OpenFlow rules, and the order in which they reach the switches."""

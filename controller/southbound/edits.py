@@ -22,7 +22,7 @@ class Steps:
 
     # Label rules and meters that no packet reaches yet.
     prepare: list[Edit] = field(default_factory=list)
-    # Traffic that moves, slows or stops: it makes room for what starts.
+    # Traffic that moves, slows or stops: it frees bandwidth for what starts.
     divert: list[Edit] = field(default_factory=list)
     # Traffic that starts or grows.
     start: list[Edit] = field(default_factory=list)

@@ -1,7 +1,7 @@
 """Switch protected LSPs to their standby at once, however busy the route server is.
 
-The messages are ready before the failure. The books catch up afterwards, and send the same
-rules again with a barrier.
+The messages are ready before the failure. The LSP database catches up afterwards, and the same
+rules are sent again with a barrier.
 """
 
 import threading
@@ -14,7 +14,7 @@ from ..pce.fec import Index
 from .connection import Receipt
 from .edits import Edit
 from .openflow import Message, encode
-from .rules import Rulebook
+from .rules import RuleCompiler
 from .switches import Switches
 
 # Open vSwitch updates its cached flows only after it has answered the barrier.
@@ -22,8 +22,8 @@ _CACHE_SECONDS = 0.04
 
 
 class Failover:
-    def __init__(self, switches: Switches, rulebook: Rulebook) -> None:
-        self._switches, self._rulebook = switches, rulebook
+    def __init__(self, switches: Switches, compiler: RuleCompiler) -> None:
+        self._switches, self._compiler = switches, compiler
         self._lock = threading.Lock()
         self._armed: dict[int, tuple[Lsp, list[tuple[int, Message]]]] = {}
         self._on_arc: Index[int] = Index()
@@ -35,7 +35,7 @@ class Failover:
         messages = [
             (key.dpid, encode(Edit(key, None, rule)))
             for direction, leg in enumerate(lsp.standby)
-            for key, rule in self._rulebook.ingress_rules(lsp, direction, leg).items()
+            for key, rule in self._compiler.ingress_rules(lsp, direction, leg).items()
         ]
         with self._lock:
             self._armed[lsp.id] = lsp, messages

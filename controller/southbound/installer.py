@@ -1,21 +1,22 @@
-"""Carry changes in the books to the switches, step by step, and take them back if one refuses."""
+"""Carry changes to the switches, step by step, and take them back if one refuses."""
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import SwitchError
 from ..lsp import Lsp
-from ..pce.database import Change
-from ..status import Audit
+from ..pce.change import Change
+from ..status import Audit, Counters
 from .edits import Edit, Steps
 from .failover import Failover
-from .listings import read_entries
+from .interface import Southbound
+from .listings import read_counters, read_entries
 from .meter_guard import MeterGuard
 from .openflow import encode
-from .rules import Entries, Key, MeterKey, Rulebook, RuleKey
+from .rules import Entries, Key, MeterKey, RuleCompiler, RuleKey
 from .switches import Switches
 
 # How long an old path outlives a move. A barrier covers the flow table, but Open vSwitch updates
@@ -28,20 +29,22 @@ class Fault(NamedTuple):
     message: str
 
 
-class Installer:
-    """Not safe to share by threads, except for `failover`."""
+class Installer(Southbound):
+    """Not safe to share by threads, except for `failover` and `counters`."""
 
-    def __init__(self, switches: Switches, rulebook: Rulebook) -> None:
-        self.switches, self.rulebook = switches, rulebook
-        self.failover = Failover(switches, rulebook)
-        self._nodes = {site.dpid: node for node, site in rulebook.port_map.sites.items()}
+    def __init__(self, switches: Switches, compiler: RuleCompiler) -> None:
+        self.switches, self.compiler = switches, compiler
+        self.failover = Failover(switches, compiler)
+        self._nodes = {site.dpid: node for node, site in compiler.port_map.sites.items()}
         self._best_effort: Entries = {}
         self._draining: dict[Key, tuple[float, Edit]] = {}
         self._meter_guard = MeterGuard()
-        self.drained_at = 0.0  # when the last old path is due to go, by `time.monotonic`
+
+    def take_over(self, lsps: Iterable[Lsp], down: Collection[int]) -> None:
+        self._best_effort = self.compiler.best_effort(down)
+        self._arm(lsps)
 
     def install(self, change: Change, record: Callable[[], None]) -> None:
-        """Make the whole change, and `record` it before anything old is removed; or none of it."""
         steps = self._steps(change)
         begun: list[list[Edit]] = []
         try:
@@ -52,43 +55,40 @@ class Installer:
             record()
         except BaseException:
             self._roll_back(begun)
-            self._arm(old for old, _ in change.values())
+            self._arm(old for old, _ in change.lsps.values())
             raise
-        self._arm(new for _, new in change.values())
+        self._arm(new for _, new in change.lsps.values())
         self._clean_up(steps)
 
-    def force(self, change: Change, record: Callable[[], None]) -> dict[int, Lsp]:
-        """Make as much of a change as the switches take. Return what is left of refused LSPs."""
+    def force(self, change: Change, record: Callable[[], None]) -> Iterable[Lsp]:
         steps = self._steps(change)
         left: dict[int, Lsp] = {}
         for step in (steps.prepare, steps.divert, steps.start):
             faults = self._send([e for e in step if e.lsp not in left or left[e.lsp].up])
             for fault in faults:
                 if fault.edit.new and (
-                    lsp := left.get(fault.edit.lsp) or change[fault.edit.lsp][1]
+                    lsp := left.get(fault.edit.lsp) or change.lsps[fault.edit.lsp][1]
                 ):
                     left[lsp.id] = self._without(lsp, fault)
-        self._arm(new for key, (_, new) in change.items() if key not in left)
+        self._arm(new for key, (_, new) in change.lsps.items() if key not in left)
         record()
         self._clean_up(steps)
-        return left
+        return left.values()
 
-    def route_best_effort(self, down: Collection[int], *, send: bool = True) -> None:
-        steps, wanted = Steps(), self.rulebook.best_effort(down)
+    def route_best_effort(self, down: Collection[int]) -> None:
+        steps, wanted = Steps(), self.compiler.best_effort(down)
         steps.add(self._best_effort, wanted)
         self._best_effort = wanted
-        if send:
-            self._send(steps.divert + steps.start)
+        self._send(steps.divert + steps.start)
 
     def audit(
-        self, dpids: Collection[int], lsps: Iterable[Lsp], *, mend: bool
-    ) -> tuple[list[Audit], dict[int, Lsp]]:
-        """Compare switches with the `lsps` that cross them. Return also what `force` does."""
-        found = read_entries(self.switches, dpids)
+        self, nodes: Collection[str], lsps: Iterable[Lsp], *, mend: bool
+    ) -> tuple[list[Audit], Iterable[Lsp]]:
+        found = read_entries(self.switches, (self.compiler.port_map.sites[n].dpid for n in nodes))
         have = {k: v for held in found.values() for k, v in held.items() if k not in self._draining}
         owners, wanted = {}, dict(self._best_effort)
         for lsp in lsps:
-            entries = self.rulebook.of_lsp(lsp)
+            entries = self.compiler.of_lsp(lsp)
             wanted.update(entries)
             owners.update(dict.fromkeys(entries, lsp))
         steps = Steps()
@@ -100,25 +100,29 @@ class Installer:
                     if owner := owners.get(fault.edit.key):
                         left[owner.id] = self._without(left.get(owner.id, owner), fault)
             self._clean_up(steps)
-        return self._summarise(edit for step in vars(steps).values() for edit in step), left
+        edits = (edit for step in vars(steps).values() for edit in step)
+        return self._summarise(edits), left.values()
 
     def remove_drained(self) -> None:
         now = time.monotonic()
         due = [key for key, (deadline, _) in self._draining.items() if deadline <= now]
         self._send([self._draining.pop(key)[1] for key in due])
 
+    def counters(self, lsps: Sequence[Lsp]) -> Counters:
+        return read_counters(self.switches, self.compiler, lsps)
+
     def _steps(self, change: Change) -> Steps:
         steps = Steps()
-        for lsp_id, (old, new) in change.items():
+        for lsp_id, (old, new) in change.lsps.items():
             self.failover.disarm(lsp_id)
             moves = bool(old and new and new.up and old.route != new.route)
-            steps.add(self.rulebook.of_lsp(old), self.rulebook.of_lsp(new), lsp_id, draining=moves)
+            steps.add(self.compiler.of_lsp(old), self.compiler.of_lsp(new), lsp_id, draining=moves)
         return steps
 
     def _without(self, lsp: Lsp, fault: Fault) -> Lsp:
         """Return the LSP less the path that the fault is on."""
         alone = replace(lsp, standby=())
-        if fault.edit.key in self.rulebook.of_lsp(alone):
+        if fault.edit.key in self.compiler.of_lsp(alone):
             return replace(alone, route=(), down_reason=fault.message)
         return alone
 

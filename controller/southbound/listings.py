@@ -10,7 +10,7 @@ from os_ken.ofproto.ofproto_protocol import ProtocolDesc
 from ..lsp import Lsp
 from ..status import Counters, Tally
 from .openflow import Message, decode_meter, decode_rule
-from .rules import Entries, MeterKey, Rulebook
+from .rules import Entries, MeterKey, RuleCompiler
 from .switches import Switches
 
 
@@ -26,8 +26,8 @@ def read_entries(switches: Switches, dpids: Iterable[int]) -> dict[int, Entries]
     }
 
 
-def read_counters(switches: Switches, rulebook: Rulebook, lsps: Sequence[Lsp]) -> Counters:
-    sites = rulebook.port_map.sites
+def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp]) -> Counters:
+    sites = compiler.port_map.sites
     kinds = [parser.OFPPortStatsRequest] + [parser.OFPMeterStatsRequest] * bool(lsps)
     ports, meters = {}, {}
     for dpid, rows in _ask(switches, (site.dpid for site in sites.values()), kinds):
@@ -37,14 +37,14 @@ def read_counters(switches: Switches, rulebook: Rulebook, lsps: Sequence[Lsp]) -
             else:
                 meters[MeterKey(dpid, row.meter_id)] = row
     sent, received, offered, policed = {}, {}, {}, {}
-    for arc in rulebook.network.arcs:
-        near, far = rulebook.port_map.ports[arc.id]
+    for arc in compiler.network.arcs:
+        near, far = compiler.port_map.ports[arc.id]
         if port := ports.get((sites[arc.source].dpid, near)):
             sent[arc.id] = Tally(port.tx_packets, port.tx_bytes)
         if port := ports.get((sites[arc.target].dpid, far)):
             received[arc.id] = Tally(port.rx_packets, port.rx_bytes)
     for lsp in lsps:
-        if own := [meters[key] for key in rulebook.meter_keys(lsp) if key in meters]:
+        if own := [meters[key] for key in compiler.meter_keys(lsp) if key in meters]:
             bands = [band for meter in own for band in meter.band_stats]
             offered[lsp.id] = _total((m.packet_in_count, m.byte_in_count) for m in own)
             policed[lsp.id] = _total((b.packet_band_count, b.byte_band_count) for b in bands)

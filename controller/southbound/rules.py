@@ -54,7 +54,7 @@ Entries = dict[Key, Entry]
 
 
 @dataclass(frozen=True)
-class Rulebook:
+class RuleCompiler:
     network: Network
     port_map: PortMap
     scale: float = 1.0

@@ -26,7 +26,7 @@ class Watcher:
     def __init__(self, installer: Installer, react: Reaction, tick: Callable[[], None]) -> None:
         self._switches, self._failover = installer.switches, installer.failover
         self._react, self._tick = react, tick
-        network, port_map = installer.rulebook.network, installer.rulebook.port_map
+        network, port_map = installer.compiler.network, installer.compiler.port_map
         self._nodes = {site.dpid: node for node, site in port_map.sites.items()}
         # By datapath id and port: the arcs of the cable that is plugged in there.
         self._cables: dict[int, dict[int, tuple[int, ...]]] = defaultdict(dict)
@@ -39,8 +39,8 @@ class Watcher:
         self._events = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._run, name="link watcher", daemon=True)
 
-    def connected(self) -> list[str]:
-        return [node for dpid, node in self._nodes.items() if self._switches.connection(dpid)]
+    def missing(self) -> list[str]:
+        return [node for dpid, node in self._nodes.items() if not self._switches.connection(dpid)]
 
     def wait_for_switches(self, timeout: float | None, cancelled: threading.Event) -> set[int]:
         """Return the arcs that are down, once every switch is connected."""

@@ -7,7 +7,7 @@ import sys
 import time
 
 import pytest
-from support.lsps import M, ask, via, ways
+from support.lsps import M, ask, identifiers_in_use, via, ways
 from support.real_switches import losing_nothing, on_real_switches, socket_pair
 from support.sabotage import shell
 from support.testbed import wait_until
@@ -129,5 +129,4 @@ def test_adding_and_deleting_leaks_no_label_meter_rule_or_memory(server, testbed
     growth = cycles(count) - warm
     print(f"{count} cycles: {growth} more blocks of memory")
     assert growth < 500, growth  # a leak would be at least one block a cycle
-    books = server._books
-    assert not any((books.labels, *books.meters.values(), *books.ports.values()))
+    assert not identifiers_in_use(server)

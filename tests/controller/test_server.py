@@ -14,7 +14,17 @@ from unittest.mock import patch
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
-from support.lsps import THREE_WAYS, M, ask, assert_sound, mesh, reason, via, ways
+from support.lsps import (
+    THREE_WAYS,
+    M,
+    ask,
+    assert_sound,
+    identifiers_in_use,
+    mesh,
+    reason,
+    via,
+    ways,
+)
 from support.model_switch import connected_fabric, served_fabric
 from support.testbed import wait_until
 
@@ -63,9 +73,8 @@ class Histories(RuleBasedStateMachine):
         with self.stack:
             self.server.clear()
             self.fabric.assert_keeps(self.server)
-            books = self.server._books
-            pools = (books.labels, *books.meters.values(), *books.ports.values())
-            assert not any((*pools, *books.holders, books.waiting.ids, books.names))
+            db = self.server._db
+            assert not any((identifiers_in_use(self.server), *db.holders, db.pending.ids, db.names))
             assert not self.server.router.ledger.reservations
 
     def pick(self, number):
@@ -127,7 +136,7 @@ class Histories(RuleBasedStateMachine):
         assert state() == before
 
     @invariant()
-    def books_and_switches_agree(self):
+    def database_and_switches_agree(self):
         assert_sound(self.server)
         self.fabric.assert_keeps(self.server)
 
@@ -177,6 +186,6 @@ def test_bandwidth_that_a_move_leaves_is_not_given_away_before_the_old_path_is_g
         fabric.assert_keeps(server)
 
 
-def test_the_books_need_no_os_ken():
+def test_a_route_server_without_switches_needs_no_os_ken():
     check = "import sys, mplslab.controller.server; sys.exit('os_ken' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0

@@ -1,4 +1,4 @@
-"""The real API on a real socket, over a route server that only keeps the books."""
+"""The real API on a real socket, over a route server without switches."""
 
 import threading
 from contextlib import contextmanager
@@ -18,11 +18,6 @@ def diamond(a="a", b="b", c="c", d="d"):
     wide = [Link(a, b, 100 * MBIT, delay=5), Link(b, d, 100 * MBIT, colours=frozenset({"red"}))]
     narrow = [Link(a, c, 50 * MBIT, cost=2), Link(c, d, 50 * MBIT, cost=2)]
     return Network.from_links("diamond", wide + narrow)
-
-
-class BooksOnly(RouteServer):
-    def connected(self):
-        return list(self.network.nodes)
 
 
 class PaperLab:
@@ -67,7 +62,7 @@ class PaperLab:
 @contextmanager
 def hosted(network, *, algorithm="sp", lab=True, token=None, port=0, scale=0.01):
     """Yield an HTTP client for /api/v1, which also has .server, .lab, .service, .port and .page."""
-    server = BooksOnly(network, algorithm, scale=scale)
+    server = RouteServer(network, algorithm, scale=scale)
     paper_lab = PaperLab(server) if lab else None
     with listen("127.0.0.1", port) as listener:
         host = ApiHost(server, listener, algorithm=algorithm, lab=paper_lab, token=token)

@@ -1,4 +1,4 @@
-"""Small networks, requests, and what must always be true of a route server's books."""
+"""Small networks, requests, and what must always be true of a route server's LSPs."""
 
 from collections import Counter
 
@@ -50,6 +50,12 @@ def reason(call, *arguments, **fields):
     with pytest.raises(Rejected) as caught:
         call(*arguments, **fields)
     return caught.value.reason
+
+
+def identifiers_in_use(server):
+    ids = server._db.identifiers
+    allocators = (ids.labels, *ids.meters.values(), *ids.ports.values())
+    return sum(len(lent) for allocator in allocators for lent in allocator.lent)
 
 
 def assert_sound(server):

@@ -3,7 +3,7 @@
 import { get, send } from "./api.js";
 import { attempt, facts, show, showMessage } from "./details.js";
 import { badge, button, html, table } from "./dom.js";
-import { ends, nominal, rate, route } from "./format.js";
+import { ends, movesText, nominal, rate, route } from "./format.js";
 import { live } from "./live.js";
 
 export function lspButton(id) {
@@ -13,6 +13,7 @@ export function lspButton(id) {
 
 export function showLsp(lsp) {
   let formerPath, trace;
+  const displaced = lsp.preempted?.length > 0 && movesText(lsp); // only in the answer to a request
 
   async function reload() {
     try {
@@ -40,6 +41,7 @@ export function showLsp(lsp) {
         Carries: traffic(lsp),
         Priority: lsp.hold_priority < 7 && `setup ${lsp.setup_priority}, hold ${lsp.hold_priority}`,
         Standby: lsp.protected && (route(lsp.standby_path) || "none for now"),
+        "Pre-empted": displaced,
         "Moved from": formerPath && route(formerPath),
       }),
       lsp.up && hopTable(lsp),

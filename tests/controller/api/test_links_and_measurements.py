@@ -27,13 +27,13 @@ def test_failing_a_link_frees_both_directions_and_tells_what_became_of_its_lsps(
     assert api.post("/reoptimizations").json()["moved"] == [small]
 
 
-def test_the_books_never_hold_more_capacity_than_the_wire(api):
-    in_books = []
-    api.lab.set_link_capacity = lambda arc, _: in_books.append(api.server.link(arc).capacity)
+def test_the_ted_never_holds_more_capacity_than_the_wire(api):
+    in_ted = []
+    api.lab.set_link_capacity = lambda arc, _: in_ted.append(api.server.link(arc).capacity)
     lsp = add(api, 40)
     assert api.patch("/links/0", json={"capacity": 30}).json()["moved"] == [lsp["id"]]
     assert api.patch("/links/0", json={"capacity": "1G"}).json()["capacity"] == 1000
-    assert in_books == [30 * MBIT, 30 * MBIT]
+    assert in_ted == [30 * MBIT, 30 * MBIT]
     assert api.get("/links/1").json()["capacity"] == 100
 
 

@@ -28,7 +28,7 @@ def test_an_lsp_reserves_along_its_path_until_it_is_deleted(api):
     assert answer.status_code == 201
     assert (lsp["path"], lsp["links"], lsp["up"]) == (["a", "b", "d"], [0, 2], True)
     assert (lsp["bandwidth"], lsp["reserved_bps"]) == (2.5, 25_000)
-    assert api.get(api.page + answer.headers["location"][1:]).json() == lsp
+    assert api.get(api.page + answer.headers["location"][1:]).json().items() < lsp.items()
     assert reserved(api) == [2.5, 0, 2.5, 0, 0, 0, 0, 0]
     assert api.delete(f"/lsps/{lsp['id']}").status_code == 204
     assert api.get(f"/lsps/{lsp['id']}").status_code == 404
@@ -87,7 +87,7 @@ def test_a_change_touches_only_its_keys_and_a_rejected_one_nothing(api):
     changed = api.patch(path, json={"bandwidth": 100, "setup_priority": 2}).json()
     assert (changed["name"], changed["bandwidth"], changed["hold_priority"]) == ("kept", 100, 2)
     assert api.patch(path, json={"bandwidth": 101}).status_code == 409
-    assert api.get(path).json() == changed
+    assert api.get(path).json().items() < changed.items()
 
 
 def test_a_dry_run_tells_whom_it_would_displace_and_reserves_nothing(api):
@@ -193,3 +193,11 @@ def test_a_form_post_is_told_which_header_it_lacks(api):
 @pytest.mark.parametrize("path", ["/lsps/0", "/lsps/x", "/lsps/" + "9" * 30, "/links/-1", "/no"])
 def test_what_is_not_there_gets_404(api, path):
     assert api.get(path).status_code == api.patch(path, json={}).status_code == 404
+
+
+def test_an_admission_tells_whom_it_displaced_and_what_became_of_them(api):
+    small, large = add(api, 40)["id"], add(api, 60)["id"]
+    strong = add(api, 100, setup_priority=0)
+    assert (strong["preempted"], strong["moved"]) == ([small, large], [small])
+    assert (strong["lost"], strong["restored"]) == ([large], [])
+    assert api.patch(f"/lsps/{strong['id']}", json={"bandwidth": 1}).json()["restored"] == [large]

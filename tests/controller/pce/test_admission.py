@@ -7,8 +7,8 @@ from support.lsps import THREE_WAYS, M, arc, ask, assert_sound, mesh, reason, vi
 from mplslab.algorithms import Request, Router
 from mplslab.controller.errors import NotFound, Rejected
 from mplslab.controller.lsp import Constraints, LspSpec, TrafficMatch
-from mplslab.controller.pce import database
-from mplslab.controller.pce.allocator import Pool
+from mplslab.controller.pce import allocator
+from mplslab.controller.pce.allocator import Allocator
 from mplslab.controller.server import RouteServer
 from mplslab.topologies import InputError, load_network
 
@@ -80,14 +80,14 @@ def test_a_two_way_lsp_needs_room_in_both_directions_of_the_same_links(server):
 
 def test_a_resize_shares_its_own_reservation_and_keeps_its_labels(server):
     old = server.add(ask("ad", 6))
-    assert server.change(old.id, bandwidth=10 * M).route == old.route
+    assert server.change(old.id, bandwidth=10 * M)[0].route == old.route
     assert server.link(old.links[0]).reserved == 10 * M
 
 
 def test_a_move_shares_the_reservation_on_common_links():
     server = RouteServer(mesh("sa ad ab bd"), "min-hop")
     lsp = server.add(ask("sd", 10))
-    moved = server.change(lsp.id, constraints=via("B"))
+    moved, _ = server.change(lsp.id, constraints=via("B"))
     assert (way(server, moved.links), moved.own_port) == ("sabd", lsp.own_port)
     assert_sound(server)
 
@@ -99,7 +99,7 @@ def test_a_failed_change_leaves_everything_as_it_was(server):
     with pytest.raises(InputError, match="target: it cannot be changed"):
         server.change(lsp.id, target="b")
     assert (server.lsps(), server.links(), server.revision) == before
-    assert server.named("old") == lsp
+    assert reason(server.add, ask("ad", name="old")).conflicts_with == lsp.id
 
 
 def test_reoptimize_moves_only_what_the_algorithm_would_now_route_otherwise(server):
@@ -114,7 +114,7 @@ def test_a_name_belongs_to_one_lsp_at_a_time(server):
     first = server.add(ask("ad", name="voice"))
     assert reason(server.add, ask("ab", name="voice")).conflicts_with == first.id
     server.change(first.id, name="video")
-    assert server.add(ask("ab", name="voice")) == server.named("voice")
+    assert server.add(ask("ab", name="voice")).up
 
 
 def test_events_tell_each_change_once(server):
@@ -129,15 +129,15 @@ def test_events_tell_each_change_once(server):
 
 
 def test_running_out_of_labels_displaces_nobody(monkeypatch):
-    monkeypatch.setattr(database, "LABELS", range(16, 18))
+    monkeypatch.setattr(allocator, "LABELS", range(16, 18))
     server = RouteServer(mesh("ab bc"), "min-hop")
     weak = server.add(ask("ab", 10))
     assert reason(server.add, ask("ac", priority=0)).kind == "exhausted"
     assert server.lsps() == [weak]
 
 
-def test_a_pool_goes_round_before_reusing_and_spills_into_its_next_range():
-    pool = Pool("port", range(3), range(10, 12))
+def test_an_allocator_goes_round_before_reusing_and_spills_into_its_next_range():
+    pool = Allocator("port", range(3), range(10, 12))
     lent = []
     for _ in range(5):
         pool.claim(numbers := pool.pick())

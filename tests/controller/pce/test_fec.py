@@ -81,7 +81,7 @@ def test_own_ports_and_stated_ports_keep_clear_of_each_other():
     assert own.own_port == 10001
     clash = ask("ab", match=TrafficMatch(UDP, target_port=10001))
     assert reason(server.add, clash).conflicts_with == own.id
-    assert server.change(own.id, match=clash.match).own_port is None
+    assert server.change(own.id, match=clash.match)[0].own_port is None
 
 
 def test_one_pair_can_have_thousands_of_lsps():

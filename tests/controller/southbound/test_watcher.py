@@ -45,7 +45,7 @@ def test_a_protected_lsp_switches_while_the_server_is_stuck_on_another_request()
         fabric.assert_keeps(server)
 
 
-def test_a_link_that_fails_only_for_a_moment_leaves_books_and_switches_agreeing():
+def test_a_link_that_fails_only_for_a_moment_leaves_database_and_switches_agreeing():
     with served_fabric(THREE_WAYS) as (server, fabric):
         server.add(ask("ad", protected=True))
         for up in (False, True):
@@ -61,7 +61,7 @@ def test_a_switch_that_stays_away_has_failed_and_is_refilled_on_its_return(monke
         gone = fabric.switches["a"]
         gone.disconnect()
         assert server.wait_for_link(0, False)
-        assert ways(server) == {1: "", 2: "ced", 3: ""} and "a" not in server.connected()
+        assert ways(server) == {1: "", 2: "ced", 3: ""} and server.missing_switches() == ["a"]
         gone.flows, gone.meters = {}, {}
         gone.connect(fabric.controller.port)
         assert server.wait_for_link(0, True)
@@ -102,7 +102,7 @@ def test_a_refused_standby_does_not_take_the_working_path_with_it():
         fabric.assert_keeps(server)
 
 
-def test_an_algorithm_that_raises_leaves_books_and_switches_agreeing():
+def test_an_algorithm_that_raises_leaves_database_and_switches_agreeing():
     with served_fabric(THREE_WAYS) as (server, fabric):
         server.add_batch([ask("ad", protected=True), ask("ad")])
         server.router.algorithm.route = lambda request, usable: 1 / 0

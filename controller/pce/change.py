@@ -1,0 +1,39 @@
+"""What one transaction changed, and what that meant for the LSPs."""
+
+from dataclasses import dataclass, field
+
+from ..lsp import Lsp
+from ..status import EventKind, Impact
+
+
+@dataclass
+class Change:
+    # By LSP id: as it was, and as it is. None means that it does not exist.
+    lsps: dict[int, tuple[Lsp | None, Lsp | None]] = field(default_factory=dict)
+    preempted: set[int] = field(default_factory=set)
+
+    def extend(self, later: "Change") -> None:
+        for key, (old, new) in later.lsps.items():
+            self.lsps[key] = self.lsps.get(key, (old, new))[0], new
+        self.preempted |= later.preempted
+
+    @property
+    def impact(self) -> Impact:
+        kinds = [(key, kind_of(*self.lsps[key])) for key in sorted(self.lsps)]
+        switched, rerouted, lost, restored = (
+            tuple(key for key, kind in kinds if kind == wanted)
+            for wanted in ("switched", "rerouted", "down", "restored")
+        )
+        return Impact(switched, rerouted, lost, restored, tuple(sorted(self.preempted)))
+
+
+def kind_of(old: Lsp | None, new: Lsp | None) -> EventKind:
+    if new is None:
+        return "deleted"
+    if old is None:
+        return "added"
+    if old.up != new.up:
+        return "restored" if new.up else "down"
+    if old.links == new.links or old.spec != new.spec:
+        return "changed"
+    return "switched" if new.route == old.standby else "rerouted"
