@@ -36,7 +36,7 @@ def make_document(
     `bounds` says whether to work out the bound and the maxflows; None leaves it to their cost.
     """
     first = next(iter(records))
-    network, notes = first.network, list(first.notes)
+    network, notes = first.network, [note for workload in records for note in workload.notes]
     if bounds is None and not (bounds := is_quick_to_bound(network)):
         size = f"{len(network.traffic_pairs):,} pairs on {len(network.arcs):,} arcs"
         notes.append(f"no bound or maxflows for {size}; ask for them with --bounds")

@@ -44,6 +44,16 @@ def test_one_link_blocks_as_erlang_says_whatever_the_lifetimes(circuits, load, s
     assert result["rejection_ratio"] == pytest.approx(erlang_b(circuits, load), rel=0.03)
 
 
+def test_heavy_tails_start_in_the_steady_state_or_the_notes_say_that_they_do_not():
+    options = {"sizes": 1, "load": 95, "pareto": 1.3, "requests": 10_000, "bounds": False}
+    document = simulate(one_link(100), "min-hop", runs=200, **options)
+    [result] = document["results"]
+    assert result["ci95"]["rejection_ratio"] < 0.004
+    assert result["rejection_ratio"] == pytest.approx(erlang_b(100, 95), abs=0.004)
+    assert not document["notes"]
+    assert "steady state" in simulate(one_link(100), "min-hop", warmup=0, **options)["notes"][0]
+
+
 def test_mixed_sizes_block_as_kaufman_and_roberts_say():
     options = {"sizes": "1,2,6", "load": 9, "requests": 100_000, "runs": 5}
     [result] = simulate(one_link(30), "min-hop", **options)["results"]

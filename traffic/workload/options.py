@@ -23,6 +23,12 @@ MAX_BATCH = 10**6
 MAX_SIZES = 100_000
 MAX_LOADS = 1000
 MAX_SHIFTED_PAIRS = 5 * 10**6
+# The mean lifetimes that bring an empty network within 1% of its load.
+SETTLING_TIME = 5
+_UNSETTLED = (
+    f"--warmup is under {SETTLING_TIME} times the load, so the run starts below its steady state; "
+    "with Pareto lifetimes it stays below for long, and rejects too little"
+)
 
 Numbers = str | float | Sequence[str | float]
 
@@ -154,24 +160,15 @@ def _at_loads(
         return [replace(static, warmup=warmup or 0)]
     if pareto is not None and not 1 < pareto <= 100:
         raise InputError(f"--pareto: {pareto:g} is not a shape above 1 and at most 100")
-    settling = _settling_time(pareto)
-    return [
-        replace(
-            static,
-            load=load,
-            pareto=pareto,
-            warmup=math.ceil(load * settling) if warmup is None else warmup,
-        )
-        for load in _loads(loads)
-    ]
-
-
-def _settling_time(pareto: float | None) -> float:
-    """Return the mean lifetimes, 5 to 100, that bring an empty network within 1% of its load."""
-    if pareto is None:
-        return 5
-    exponent = min(math.log(100 / pareto) / (pareto - 1), 20)
-    return min(max((pareto - 1) / pareto * math.exp(exponent), 5), 100)
+    workloads = []
+    for load in _loads(loads):
+        enough = math.ceil(load * SETTLING_TIME)
+        workload = replace(static, load=load, pareto=pareto, warmup=enough)
+        if warmup is not None:
+            short = pareto is not None and warmup < enough
+            workload = replace(workload, warmup=warmup, notes=(_UNSETTLED,) * short)
+        workloads.append(workload)
+    return workloads
 
 
 def _items(option: str, values: Numbers) -> list[str]:

@@ -41,7 +41,7 @@ class Failure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Workload:
-    """A recipe for requests, which `workload_options.make_workloads` checks and fills in.
+    """A recipe for requests, which `options.make_workloads` checks and fills in.
 
     Run r of a workload is the same for every algorithm, and a longer one starts as a shorter one
     does. Time is counted in mean lifetimes; where LSPs stay, in requests.
@@ -158,7 +158,7 @@ class _Draws:
         gaps[0] += self.clock
         arrival = np.cumsum(gaps)
         self.clock = arrival[-1]
-        return Arrivals(source, target, bandwidth, arrival, arrival + self._lifetimes(count))
+        return Arrivals(source, target, bandwidth, arrival, self._departures(arrival))
 
     def _pairs(self, count: int) -> tuple[Ints, Ints]:
         if self.pair_odds is None:
@@ -169,8 +169,24 @@ class _Draws:
             return _among_all_pairs(number, len(self.network.nodes))
         return self.ends[0][number], self.ends[1][number]
 
-    def _lifetimes(self, count: int) -> Floats:
-        if self.workload.load is None:
-            return np.full(count, math.inf)
-        beyond, shape = 1 - self.lifetime(count), self.workload.pareto
-        return -np.log(beyond) if shape is None else (shape - 1) / shape * beyond ** (-1 / shape)
+    def _departures(self, arrival: Floats) -> Floats:
+        load, shape = self.workload.load, self.workload.pareto
+        if load is None:
+            return arrival + math.inf
+        beyond = 1 - self.lifetime(len(arrival))
+        if shape is None:
+            return arrival - np.log(beyond)
+        shortest = (shape - 1) / shape
+        departure = arrival + shortest * beyond ** (-1 / shape)
+        # An empty network takes thousands of Pareto lifetimes to fill with its share of long LSPs.
+        # So the warm-up has exponential ones, which settle in five, and each LSP that outlives it
+        # gets what is left of a Pareto lifetime at a random moment of the steady state.
+        settled = self.workload.warmup / load
+        early = np.flatnonzero(arrival < settled)
+        departure[early] = arrival[early] - np.log(beyond[early])
+        alive = early[departure[early] > settled]
+        uniform = np.exp(settled - departure[alive])  # as an exponential has no memory
+        with np.errstate(over="ignore"):
+            tail = shortest * (shape * uniform) ** (-1 / (shape - 1))
+        departure[alive] = settled + np.where(uniform > 1 / shape, 1 - uniform, tail)
+        return departure

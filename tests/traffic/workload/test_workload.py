@@ -103,15 +103,23 @@ def test_arrivals_are_poisson_at_the_load():
     ("shape", "law"), [(None, stats.expon()), (1.9, stats.pareto(1.9, scale=0.9 / 1.9))]
 )
 def test_lifetimes_follow_their_law_with_a_mean_of_one(shape, law):
-    requests = drawn(requests=20_000, load=40, pareto=shape)
+    requests = drawn(requests=20_000, load=40, pareto=shape, warmup=0)
     assert law.mean() == pytest.approx(1)
     assert stats.kstest(requests.departure - requests.arrival, law.cdf).pvalue > 0.001
 
 
-@pytest.mark.parametrize("shape", [None, 1.9, 3])
+@pytest.mark.parametrize("shape", [None, 1.01, 1.3, 3])
 def test_the_default_warm_up_brings_the_network_to_its_load(shape):
     requests = drawn(requests=1, load=30_000, pareto=shape)
     assert (requests.departure > requests.arrival[-1]).sum() == pytest.approx(30_000, rel=0.025)
+
+
+@pytest.mark.parametrize("shape", [1.1, 1.3, 2.5])
+def test_with_pareto_lifetimes_the_load_stays_where_the_warm_up_brought_it(shape):
+    requests = drawn(requests=600_000, load=20_000, pareto=shape)
+    for now in (5.1, 5.5, 7, 15, 34):
+        alive = (requests.arrival <= now) & (requests.departure > now)
+        assert alive.sum() == pytest.approx(20_000, rel=0.025)
 
 
 def test_a_batch_arrives_with_its_last_request_and_keeps_its_lifetimes():
