@@ -11,8 +11,8 @@ from .comparison import Comparison, checked_algorithms
 from .documents import Bounds, Study
 from .flow_bounds import bounds_document
 from .published import reproduction_document
+from .published.document import Reproduction
 from .published.runner import ExperimentRunner
-from .results import Document
 from .workers import run_tasks
 
 
@@ -83,7 +83,7 @@ def bounds(network: Network | str | Path) -> Bounds:
 
 def reproduce(
     *names: str, seed: int = 0, jobs: int | None = 1, scheduler: str | None = None
-) -> Document:
+) -> Reproduction:
     """Run the papers' experiments of these names, or with none, all.
 
     >>> reproduce("kl1-bounds")["missed"]

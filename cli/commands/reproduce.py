@@ -1,6 +1,6 @@
 """`mplslab reproduce`."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -9,6 +9,9 @@ from ..display.console import out, print_json, progress_bars
 from ..display.tables import print_table
 from ..options.output import ReportOptions
 from .simulate import Jobs, Scheduler
+
+if TYPE_CHECKING:
+    from ...study.published.document import Findings, Reproduction, Row
 
 HEADINGS = (
     "figure",
@@ -53,7 +56,7 @@ def reproduce(
     output.deliver(document, None, _show)
 
 
-def _cells(row: dict[str, Any]) -> list[str]:
+def _cells(row: "Row") -> list[str]:
     """Return a row of the document as text, in the order of HEADINGS."""
     spread = "" if row["low"] is None else f"{number(row['low'])} to {number(row['high'])}"
     if row["claim"]:
@@ -75,7 +78,7 @@ def _cells(row: dict[str, Any]) -> list[str]:
     ]
 
 
-def remarks(experiment: dict[str, Any]) -> list[str]:
+def remarks(experiment: "Findings") -> list[str]:
     """Return what a reader needs beside an experiment's table: the method, then the rows' notes."""
     rows = experiment["rows"]
     tests = "; ".join(dict.fromkeys(row["test"] for row in rows))
@@ -83,17 +86,17 @@ def remarks(experiment: dict[str, Any]) -> list[str]:
     noted = [row for row in rows if row["note"]]
     notes = [f"{row['algorithm']}: {row['note']}" for row in noted]
     if len(noted) > 1 and len({row["note"] for row in noted}) == 1:
-        notes = [noted[0]["note"]]
+        notes = [str(noted[0]["note"])]
     return [" ".join(method), *notes]
 
 
-def columns(experiment: dict[str, Any]) -> dict[str, tuple[str, ...]]:
+def columns(experiment: "Findings") -> dict[str, tuple[str, ...]]:
     """Return an experiment's table by heading, without its empty columns."""
     by_heading = zip(HEADINGS, zip(*map(_cells, experiment["rows"]), strict=True), strict=True)
     return {heading: column for heading, column in by_heading if any(column)}
 
 
-def _show(document: dict[str, Any]) -> None:
+def _show(document: "Reproduction") -> None:
     for experiment in document["experiments"]:
         table, title = columns(experiment), f"{experiment['title']} [{experiment['name']}]"
         # What all rows share goes above the table, to keep it within a terminal's width.

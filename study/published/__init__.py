@@ -2,12 +2,11 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import asdict
 
 from ...topologies.errors import InputError, suggest
 from ..documents import new_document
-from ..results import Document
 from . import batches, dynamic, static, worst_cases
+from .document import Findings, Reproduction
 from .runner import ExperimentRunner
 
 EXPERIMENTS = {
@@ -17,32 +16,32 @@ EXPERIMENTS = {
 }
 
 
-def reproduction_document(names: Sequence[str], runner: ExperimentRunner) -> Document:
+def reproduction_document(names: Sequence[str], runner: ExperimentRunner) -> Reproduction:
     """Run the experiments with these names, or with none, all."""
     for name in names:
         if name not in EXPERIMENTS:
             hint = suggest(name, EXPERIMENTS) or f"; choose from {', '.join(EXPERIMENTS)}"
             raise InputError(f"no experiment {name!r}{hint}")
-    began, experiments, verdicts = time.perf_counter(), [], []
+    began, verdicts = time.perf_counter(), []
+    experiments: list[Findings] = []
     for name in dict.fromkeys(names or EXPERIMENTS):
         experiment = EXPERIMENTS[name]
         runner.begin(name)
         rows = list(experiment.measure(runner))
-        verdicts += [row.verdict for row in rows if not row.alternative]
+        verdicts += [row["verdict"] for row in rows if not row["alternative"]]
         experiments.append(
             {
                 "name": name,
                 "title": experiment.title,
                 "source": experiment.source,
                 "method": experiment.method,
-                "rows": [asdict(row) for row in rows],
+                "rows": rows,
                 "studies": runner.studies,
             }
         )
     return {
         **new_document("reproduce"),
         "seed": runner.seed,
-        "notes": [],
         "seconds": round(time.perf_counter() - began, 1),
         "matched": verdicts.count("match"),
         "missed": verdicts.count("miss"),

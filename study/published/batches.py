@@ -8,7 +8,8 @@ from ...topologies import load_network
 from ...topologies.units import MBIT
 from ...traffic.workload.requests import Floats
 from ..statistics import half_width
-from .rows import Row, claimed
+from .document import Row
+from .rows import claimed
 from .runner import WONG, Experiment, ExperimentRunner
 
 NETWORKS = 15
@@ -42,7 +43,7 @@ def batch_sizes(runner: ExperimentRunner) -> Iterator[Row]:
             "loses": moved > doubt,
         }
         found = claimed(f"change in rejected {unit}", name, claim, change, test, bool(holds[claim]))
-        return found.noting(", ".join(f"{value:.0f}" for value in means))
+        return found | {"note": ", ".join(f"{value:.0f}" for value in means)}
 
     yield row(MIRA, "Mbit/s", "hardly gains", "falls by under 15%")
     for name in MANY_CLASSES:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from ...topologies import load_network
-from ..results import Document
-from .rows import Row, claimed, within_one_percent
+from ..documents import Result
+from .document import Row
+from .rows import claimed, within_one_percent
 from .runner import CAPONE, KAR, Experiment, ExperimentRunner
 
 CAPONE_ALGORITHMS = ("min-hop", "mira", "vfd")
@@ -23,7 +24,7 @@ def load_at(ratio: float, sweep: Sequence[tuple[float, float]]) -> float | None:
     return None
 
 
-def _percent(result: Document) -> list[float]:
+def _percent(result: Result) -> list[float]:
     return [100 * ratio for ratio in result["by_run"]["rejection_ratio"]]
 
 
@@ -37,7 +38,7 @@ def kl1_load(runner: ExperimentRunner) -> Iterator[Row]:
     network = load_network("kl1", shrink=10)
     published = {"mira": 420, "vfd": 450, "inverse-residual": 450}
 
-    def sweep(algorithms: list[str], loads: str, title: str | None = None) -> list[Document]:
+    def sweep(algorithms: list[str], loads: str, title: str | None = None) -> list[Result]:
         return runner.results(
             runner.plan(network, algorithms, 4, requests=250_000, load=loads), title
         )
@@ -45,16 +46,15 @@ def kl1_load(runner: ExperimentRunner) -> Iterator[Row]:
     results = sweep(["mira", "inverse-residual"], "420-480:10", "kl1 ÷ 10, LSPs come and go")
     # VFD takes thirty times as long, so it runs only on either side of the answer.
     vfd = sweep(["vfd"], "450,460")
-    while vfd[0]["rejection_ratio"] > 1e-4 and vfd[0]["load"] > 420:
-        vfd = sweep(["vfd"], str(vfd[0]["load"] - 10)) + vfd
-    while vfd[-1]["rejection_ratio"] <= 1e-4 and vfd[-1]["load"] < 480:
-        vfd += sweep(["vfd"], str(vfd[-1]["load"] + 10))
+    while vfd[0]["rejection_ratio"] > 1e-4 and (load := vfd[0]["load"] or 0) > 420:
+        vfd = sweep(["vfd"], str(load - 10)) + vfd
+    while vfd[-1]["rejection_ratio"] <= 1e-4 and (load := vfd[-1]["load"] or 0) < 480:
+        vfd += sweep(["vfd"], str(load + 10))
     for algorithm, figure in published.items():
-        own = [
-            (r["load"], r["rejection_ratio"]) for r in results + vfd if r["algorithm"] == algorithm
-        ]
-        row = within_one_percent("erlangs", algorithm, figure, [load_at(1e-4, own)])
-        yield row.as_alternative() if algorithm == "inverse-residual" else row
+        own = [r for r in results + vfd if r["algorithm"] == algorithm]
+        found = load_at(1e-4, [(r["load"] or 0, r["rejection_ratio"]) for r in own])
+        row = within_one_percent("erlangs", algorithm, figure, [found])
+        yield row | {"alternative": algorithm == "inverse-residual"}
 
 
 def kl1_recomputation(runner: ExperimentRunner) -> Iterator[Row]:
@@ -72,7 +72,7 @@ def kl1_recomputation(runner: ExperimentRunner) -> Iterator[Row]:
         row = claimed(
             "% rejected", result["algorithm"], "rises little", _percent(result), test, holds
         )
-        yield row.noting(f"every=1 rejects {100 * base:.2f}%")
+        yield row | {"note": f"every=1 rejects {100 * base:.2f}%"}
 
 
 def _capone(runner: ExperimentRunner, net: str, loads: str) -> dict[str, list[float]]:
@@ -93,7 +93,7 @@ def _vfd_best(rejected: dict[str, list[float]]) -> Row:
     others = {name: sum(runs) / len(runs) for name, runs in rejected.items()}
     best = others.pop("vfd") < min(others.values())
     row = claimed("% rejected", "vfd", "best", rejected["vfd"], "below all others", best)
-    return row.noting(", ".join(f"{name} {share:.2f}%" for name, share in others.items()))
+    return row | {"note": ", ".join(f"{name} {share:.2f}%" for name, share in others.items())}
 
 
 def capone_3(runner: ExperimentRunner) -> Iterator[Row]:
@@ -124,7 +124,7 @@ def capone_pareto(runner: ExperimentRunner) -> Iterator[Row]:
         base = 100 * exponential[name]["rejection_ratio"]
         change = max(abs(100 * results[name]["rejection_ratio"] - base) for results in pareto)
         row = claimed("change, points", name, "under 1%", [change], "below 1", change < 1)
-        yield row.noting(f"exponential lifetimes reject {base:.2f}%")
+        yield row | {"note": f"exponential lifetimes reject {base:.2f}%"}
 
 
 def capone_5(runner: ExperimentRunner) -> Iterator[Row]:

@@ -1,40 +1,13 @@
 """A published figure beside a measured one, and the four tests that say whether they agree."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
 
 from ...algorithms.plugins.registry import create
 from ..statistics import half_width, mean, plain
+from .document import Row
 
 # One value for each run; None where a run had none, as with a first rejection that never came.
 Values = Sequence[float | None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Row:
-    figure: str
-    algorithm: str | None
-    ties: str | None
-    published: float | None
-    claim: str | None = None  # the paper's words, where it gives no number
-    measured: float | None
-    ci95: float | None
-    low: float | None
-    high: float | None
-    difference: float | None
-    relative_difference: float | None
-    test: str
-    verdict: Literal["match", "miss"]
-    note: str | None = None
-    # Another reading of the paper, shown beside the main one and left out of the totals.
-    alternative: bool = False
-
-    def noting(self, note: str | None) -> "Row":
-        return replace(self, note=note)
-
-    def as_alternative(self) -> "Row":
-        return replace(self, alternative=True)
 
 
 def exactly(figure: str, algorithm: str | None, published: float, measured: float) -> Row:
@@ -58,7 +31,7 @@ def inside_spread(figure: str, algorithm: str, published: float, values: Values)
 
 
 def claimed(figure: str, algorithm: str, claim: str, values: Values, test: str, holds: bool) -> Row:
-    return replace(_row(figure, algorithm, None, values, test, lambda _: holds), claim=claim)
+    return _row(figure, algorithm, None, values, test, lambda _: holds) | {"claim": claim}
 
 
 def _row(
@@ -76,6 +49,7 @@ def _row(
         algorithm=algorithm,
         ties=create(algorithm).ties if algorithm else None,
         published=published,
+        claim=None,
         measured=measured,
         ci95=half_width(values),
         low=min(known) if len(known) > 1 else None,
@@ -86,4 +60,6 @@ def _row(
         else None,
         test=test,
         verdict="match" if known and holds(known) else "miss",
+        note=None,
+        alternative=False,
     )

@@ -11,9 +11,9 @@ from ...topologies import Network
 from ...traffic.workload.options import MAX_SEED, make_workloads, require_within
 from ...traffic.workload.record import Record
 from ..comparison import Comparison
-from ..results import Document
+from ..documents import Result
 from ..workers import run_tasks
-from .rows import Row
+from .document import Plotted, Row
 
 ILIADIS = "Iliadis and Bauer 2002"
 KAR = "Kar, Kodialam and Lakshman 2000"
@@ -30,7 +30,7 @@ class ExperimentRunner:
     # Called with a step's name, the requests done and their total.
     progress: Callable[[str, float, float], None] | None = None
     # The documents of the present experiment that are worth plotting.
-    studies: list[Document] = field(default_factory=list)
+    studies: list[Plotted] = field(default_factory=list)
     _experiment: str = ""
 
     def __post_init__(self) -> None:
@@ -53,14 +53,14 @@ class ExperimentRunner:
         records = iter(run_tasks(joined, self.jobs, self.scheduler, progress))
         return [list(islice(records, len(some))) for some in tasks]
 
-    def results(self, comparison: Comparison, plot_as: str | None = None) -> list[Document]:
+    def results(self, comparison: Comparison, plot_as: str | None = None) -> list[Result]:
         [records] = self.records([comparison])
         document = comparison.document(records, bounds=plot_as is not None)
         if plot_as:
             self.studies.append({"title": plot_as, "document": document})
-        return [dict(result) for result in document["results"]]
+        return document["results"]
 
-    def by_algorithm(self, comparison: Comparison, plot_as: str | None = None) -> Document:
+    def by_algorithm(self, comparison: Comparison, plot_as: str | None = None) -> dict[str, Result]:
         return {result["algorithm"]: result for result in self.results(comparison, plot_as)}
 
 

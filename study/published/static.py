@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from statistics import stdev
+from typing import Literal
 
 import numpy as np
 
 from ...topologies import load_network
 from ...traffic.workload.requests import pair_ends
+from ..documents import Result
 from ..flow_bounds import bounds_document
-from ..results import Document
-from .rows import Row, Values, claimed, exactly, inside_spread, within_one_percent
+from .document import Row
+from .rows import Values, claimed, exactly, inside_spread, within_one_percent
 from .runner import ILIADIS, KAR, SURI, Experiment, ExperimentRunner
 
 MI_BLA_REVERSED = "mi-bla:ties=highest"
@@ -22,7 +24,7 @@ SURI_MIX = "1,2,4,2,2,1"
 
 
 def _marked(row: Row) -> Row:
-    return row.as_alternative() if row.algorithm in ALTERNATIVES else row
+    return row | {"alternative": row["algorithm"] in ALTERNATIVES}
 
 
 def _with_alternatives(published: Mapping[str, float]) -> dict[str, float]:
@@ -37,9 +39,9 @@ def _with_alternatives(published: Mapping[str, float]) -> dict[str, float]:
 def _compare(
     test: Callable[[str, str, float, Values], Row],
     figure: str,
-    key: str,
+    key: Literal["accepted_bandwidth", "first_rejection", "rejected"],
     published: Mapping[str, float],
-    results: Document,
+    results: Mapping[str, Result],
 ) -> Iterator[Row]:
     for algorithm, value in published.items():
         yield _marked(test(figure, algorithm, value, results[algorithm]["by_run"][key]))
@@ -134,7 +136,7 @@ def kl1_failure(runner: ExperimentRunner) -> Iterator[Row]:
     comparison = runner.plan(load_network("kl1"), miras + others, requests=3800, fail="1:3@3800")
     results = runner.by_algorithm(comparison)
 
-    def share(figures: Document) -> float:
+    def share(figures: Result) -> float:
         return float(100 * figures["rerouted"] / (figures["rerouted"] + figures["lost"] or 1))
 
     for algorithm in miras:
@@ -149,7 +151,9 @@ def kl1_failure(runner: ExperimentRunner) -> Iterator[Row]:
                 saved,
                 "above 0",
                 sum(saved) > 0,
-            ).noting(f"reroutes {ours_share:.0f}% of the link's LSPs, {other} {their_share:.0f}%")
+            ) | {
+                "note": f"reroutes {ours_share:.0f}% of the link's LSPs, {other} {their_share:.0f}%"
+            }
 
 
 def kl2_accepted(runner: ExperimentRunner) -> Iterator[Row]:
@@ -207,7 +211,7 @@ def kl2_plus_large(runner: ExperimentRunner) -> Iterator[Row]:
         [least],
         "below all others",
         least < min(varies.values()),
-    ).noting(", ".join(f"{name} {value:.0f}" for name, value in varies.items()))
+    ) | {"note": ", ".join(f"{name} {value:.0f}" for name, value in varies.items())}
 
 
 _BOTH = f"{ILIADIS}; {SURI}"

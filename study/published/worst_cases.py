@@ -6,7 +6,8 @@ from ...topologies import load_network
 from ...topologies.units import MBIT
 from ...traffic.workload.options import scripted
 from ..comparison import Comparison
-from .rows import Row, exactly
+from .document import Row
+from .rows import exactly
 from .runner import SURI, Experiment, ExperimentRunner
 
 N = 5
@@ -25,7 +26,7 @@ def _family(
     results = runner.by_algorithm(Comparison([scripted(network, requests)], list(published)))
     for algorithm, figure in published.items():
         row = exactly(name, algorithm, figure, results[algorithm]["accepted_bandwidth"])
-        yield row.as_alternative() if algorithm == "pbr" else row
+        yield row | {"alternative": algorithm == "pbr"}
 
 
 def worst_cases(runner: ExperimentRunner) -> Iterator[Row]:

@@ -11,6 +11,7 @@ from ...topologies import InputError, Network, load_network
 from ...topologies.output import give_to_caller, replacing
 from ...topologies.units import MBIT, format_rate
 from ..documents import FORMAT, Study
+from ..published.document import Reproduction
 from .comparison import comparison_page
 from .page import Page
 from .plot import house_style
@@ -46,7 +47,7 @@ def _page(document: Document, network: AnyNetwork) -> Page:
         raise InputError(f"cannot draw this: it is not a result of {', '.join(_KINDS)}")
     with house_style():
         if document["kind"] == "reproduce":
-            return reproduction_page(dict(document))
+            return reproduction_page(cast("Reproduction", document))
         if isinstance(network, str | Path):
             network = load_network(network)
         study = cast("Study", document)

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from ...topologies.units import counted, number, percent
-from ..results import Document
+from ..published.document import Findings, Reproduction, Row
 from .admission import accepted_plot, load_plot, rejected_plot
 from .charts import finish, rows_axes
 from .page import Finding, Page, Section, Table
@@ -20,7 +21,7 @@ _DATA = (
 )
 
 
-def reproduction_page(document: Document) -> Page:
+def reproduction_page(document: Reproduction) -> Page:
     experiments = document["experiments"]
     sections = [
         *map(_experiment_section, experiments, file_stems([e["name"] for e in experiments]))
@@ -38,11 +39,11 @@ def reproduction_page(document: Document) -> Page:
     )
 
 
-def _missed(row: Document) -> bool:
+def _missed(row: Row) -> bool:
     return row["verdict"] == "miss" and not row["alternative"]
 
 
-def _score(document: Document) -> Finding:
+def _score(document: Reproduction) -> Finding:
     matched, missed, experiments = document["matched"], document["missed"], document["experiments"]
     detail = (
         "The papers' networks are reconstructions, partly fitted to these same figures, so a match "
@@ -57,10 +58,12 @@ def _score(document: Document) -> Finding:
     return Finding(f"{score}; {missed} did not.", f"Missed in {listed(where)}. {detail}")
 
 
-def _experiment_section(experiment: Document, stem: str) -> Section:
+def _experiment_section(experiment: Findings, stem: str) -> Section:
     rows, studies = experiment["rows"], experiment["studies"]
     results = [result for study in studies for result in study["document"]["results"]]
-    looks = looks_for(each["algorithm"] for each in [*rows, *results] if each["algorithm"])
+    looks = looks_for(
+        filter(None, [r["algorithm"] for r in rows] + [r["algorithm"] for r in results])
+    )
     plots = []
     if any(row["published"] is not None for row in rows):
         plots.append(_published_plot(rows, looks, f"{stem}-published"))
@@ -75,21 +78,21 @@ def _experiment_section(experiment: Document, stem: str) -> Section:
     return Section(experiment["title"], [about], [_table(rows)], plots)
 
 
-def _row_name(row: Document, rows: Sequence[Document]) -> str:
+def _row_name(row: Row, rows: Sequence[Row]) -> str:
     """Return what tells a row from the others of its experiment."""
     varies = len({each["figure"] for each in rows}) > 1 or not row["algorithm"]
     return ", ".join(filter(None, [row["algorithm"], row["figure"] if varies else None]))
 
 
-def _published(row: Document) -> str:
+def _published(row: Row) -> str:
     return str(row["claim"] or f"{row['published']:,g}")
 
 
-def _measured(row: Document) -> str:
+def _measured(row: Row) -> str:
     return number(row["measured"], row["ci95"])
 
 
-def _difference(row: Document) -> str:
+def _difference(row: Row) -> str:
     if row["difference"] is None:
         return ""
     sign = "+" if row["difference"] > 0 else ""
@@ -99,13 +102,13 @@ def _difference(row: Document) -> str:
     return sign + number(row["difference"])
 
 
-def _verdict(row: Document) -> str:
+def _verdict(row: Row) -> str:
     if row["alternative"]:
         return f"({row['verdict']})"
     return "MISS" if _missed(row) else "match"
 
 
-def _table(rows: Sequence[Document]) -> Table:
+def _table(rows: Sequence[Row]) -> Table:
     columns = {
         "figure": [row["figure"] for row in rows],
         "algorithm": [row["algorithm"] or "" for row in rows],
@@ -129,7 +132,7 @@ def _table(rows: Sequence[Document]) -> Table:
     return Table(caption, list(used), list(zip(*used.values(), strict=True)), text_columns)
 
 
-def _published_plot(rows: Sequence[Document], looks: Looks, name: str) -> Plot:
+def _published_plot(rows: Sequence[Row], looks: Looks, name: str) -> Plot:
     shown = [row for row in rows if row["published"] is not None and not row["alternative"]]
     shown = shown or [row for row in rows if row["published"] is not None]
     units = {row["figure"] for row in shown}
@@ -137,13 +140,13 @@ def _published_plot(rows: Sequence[Document], looks: Looks, name: str) -> Plot:
     axes = rows_axes(
         units.pop() if len(units) == 1 else "", names, 0.22 if len(shown) < 15 else 0.16
     )
-    published = [row["published"] for row in shown]
+    published = [row["published"] or 0 for row in shown]
     axes.plot(
         published, range(len(shown)), "|", color=INK, ms=11, mew=1.4, label="published", zorder=3
     )
     for place, row in enumerate(shown):
-        look = looks.get(row["algorithm"], _NO_ALGORITHM)
-        if row["low"] is not None:
+        look = looks.get(row["algorithm"] or "", _NO_ALGORITHM)
+        if row["low"] is not None and row["high"] is not None:
             axes.hlines(place, row["low"], row["high"], color=look.colour, linewidth=4, alpha=0.3)
         if row["measured"] is not None:
             axes.plot(row["measured"], place, **look.point())
@@ -160,5 +163,5 @@ def _published_plot(rows: Sequence[Document], looks: Looks, name: str) -> Plot:
     axes.plot([], [], "o", color=MUTED, markersize=5, label="measured")
     if any(row["low"] is not None for row in shown):
         axes.plot([], [], color=MUTED, linewidth=4, alpha=0.3, label="spread of runs")
-    data = [[row[key] for key in _DATA] for row in rows]
+    data = [[*itemgetter(*_DATA)(row)] for row in rows]
     return Plot(name, "Published beside measured", "", finish(axes), _DATA, data)

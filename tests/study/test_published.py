@@ -33,13 +33,13 @@ def rows(*names):
     ],
 )
 def test_a_figure_matches_only_if_it_passes_its_test(row, verdict):
-    assert row().verdict == verdict
+    assert row()["verdict"] == verdict
 
 
 def test_a_row_gives_the_difference_the_spread_and_the_tie_rule():
     row = within_one_percent("", "wsp:ties=random", 200, [180, 200])
-    assert (row.measured, row.difference, row.relative_difference) == (190, -10, -0.05)
-    assert (row.low, row.high, row.ties) == (180, 200, "random")
+    assert (row["measured"], row["difference"], row["relative_difference"]) == (190, -10, -0.05)
+    assert (row["low"], row["high"], row["ties"]) == (180, 200, "random")
 
 
 def test_the_load_at_a_rejection_ratio_is_interpolated_and_never_extrapolated():
