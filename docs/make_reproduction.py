@@ -4,14 +4,15 @@ import json
 import sys
 from pathlib import Path
 
-from mplslab.cli.commands.reproduce import columns, remarks
+from mplslab.cli.commands.reproduce import remarks
+from mplslab.study.published.cells import cells, columns
 
 PAGE = Path(__file__).with_name("reproduction.md")
 MARK = "<!-- make_reproduction.py writes what follows. -->\n"
 
 
 def section(experiment: dict) -> list[str]:
-    table = columns(experiment)
+    table = columns([cells(row) for row in experiment["rows"]])
     rows = [list(table), ["---"] * len(table), *zip(*table.values(), strict=True)]
     method, *notes = remarks(experiment)
     return [
@@ -30,9 +31,8 @@ def main() -> None:
         f"{document['missed']} miss.",
         *(block for experiment in document["experiments"] for block in section(experiment)),
     ]
-    introduction = PAGE.read_text(encoding="utf-8").partition(MARK)[0]
-    tables = "\n\n".join(filter(None, blocks))
-    PAGE.write_text(f"{introduction}{MARK}\n{tables}\n", encoding="utf-8")
+    page = PAGE.read_text(encoding="utf-8").partition(MARK)[0] + MARK
+    PAGE.write_text(page + "".join(f"\n{block}\n" for block in blocks if block), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -4,25 +4,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ...topologies.units import number
 from ..display.console import out, print_json, progress_bars
 from ..display.tables import print_table
 from ..options.output import ReportOptions
 from .simulate import Jobs, Scheduler
 
 if TYPE_CHECKING:
-    from ...study.published.document import Findings, Reproduction, Row
-
-HEADINGS = (
-    "figure",
-    "algorithm",
-    "ties",
-    "published",
-    "measured",
-    "spread",
-    "difference",
-    "verdict",
-)
+    from ...study.published.document import Findings, Reproduction
 
 
 def reproduce(
@@ -56,28 +44,6 @@ def reproduce(
     output.deliver(document, None, _show)
 
 
-def _cells(row: "Row") -> list[str]:
-    """Return a row of the document as text, in the order of HEADINGS."""
-    spread = "" if row["low"] is None else f"{number(row['low'])} to {number(row['high'])}"
-    if row["claim"]:
-        difference = ""
-    elif row["test"] == "within 1%" and row["relative_difference"] is not None:
-        difference = f"{row['relative_difference']:+z.2%}"
-    else:
-        difference = ("+" if (row["difference"] or 0) > 0 else "") + number(row["difference"])
-    verdict = row["verdict"].replace("miss", "MISS")
-    return [
-        row["figure"],
-        row["algorithm"] or "",
-        row["ties"] or "",
-        row["claim"] or f"{row['published']:,g}",
-        number(row["measured"]),
-        spread,
-        difference,
-        f"({row['verdict']})" if row["alternative"] else verdict,
-    ]
-
-
 def remarks(experiment: "Findings") -> list[str]:
     """Return what a reader needs beside an experiment's table: the method, then the rows' notes."""
     rows = experiment["rows"]
@@ -90,15 +56,12 @@ def remarks(experiment: "Findings") -> list[str]:
     return [" ".join(method), *notes]
 
 
-def columns(experiment: "Findings") -> dict[str, tuple[str, ...]]:
-    """Return an experiment's table by heading, without its empty columns."""
-    by_heading = zip(HEADINGS, zip(*map(_cells, experiment["rows"]), strict=True), strict=True)
-    return {heading: column for heading, column in by_heading if any(column)}
-
-
 def _show(document: "Reproduction") -> None:
+    from ...study.published.cells import cells, columns
+
     for experiment in document["experiments"]:
-        table, title = columns(experiment), f"{experiment['title']} [{experiment['name']}]"
+        table = columns([cells(row) for row in experiment["rows"]])
+        title = f"{experiment['title']} [{experiment['name']}]"
         # What all rows share goes above the table, to keep it within a terminal's width.
         shared = [name for name in ("figure", "ties") if len(set(table.get(name, ()))) == 1]
         if shared:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from operator import itemgetter
 
-from ...topologies.units import counted, number, percent
+from ...topologies.units import counted, number
+from ..published.cells import cells, columns
 from ..published.document import Findings, Reproduction, Row
 from .admission import accepted_plot, load_plot, rejected_plot
 from .charts import finish, rows_axes
@@ -27,12 +28,13 @@ def reproduction_page(document: Reproduction) -> Page:
         *map(_experiment_section, experiments, file_stems([e["name"] for e in experiments]))
     ]
     if misses := [(e, row) for e in experiments for row in e["rows"] if _missed(row)]:
+        figures = itemgetter("published", "measured")
         rows = [
-            (e["title"], _row_name(row, e["rows"]), _published(row), _measured(row), row["test"])
+            (e["title"], _row_name(row, e["rows"]), *figures(_cells(row)), row["test"])
             for e, row in misses
         ]
-        columns = ("experiment", "figure", "published", "measured", "test")
-        sections.insert(0, Section("The misses", tables=[Table("", columns, rows, (0, 1, 4))]))
+        names = ("experiment", "figure", "published", "measured", "test")
+        sections.insert(0, Section("The misses", tables=[Table("", names, rows, (0, 1, 4))]))
     summary = f"{counted(len(experiments), 'experiment')} from the papers, run again in simulation."
     return Page(
         "Published beside measured", summary, [_score(document)], sections, document["notes"]
@@ -84,46 +86,13 @@ def _row_name(row: Row, rows: Sequence[Row]) -> str:
     return ", ".join(filter(None, [row["algorithm"], row["figure"] if varies else None]))
 
 
-def _published(row: Row) -> str:
-    return str(row["claim"] or f"{row['published']:,g}")
-
-
-def _measured(row: Row) -> str:
-    return number(row["measured"], row["ci95"])
-
-
-def _difference(row: Row) -> str:
-    if row["difference"] is None:
-        return ""
-    sign = "+" if row["difference"] > 0 else ""
-    if row["test"] == "within 1%" and row["relative_difference"] is not None:
-        share = round(row["relative_difference"], 4)
-        return sign + percent(share) if share else "0%"
-    return sign + number(row["difference"])
-
-
-def _verdict(row: Row) -> str:
-    if row["alternative"]:
-        return f"({row['verdict']})"
-    return "MISS" if _missed(row) else "match"
+def _cells(row: Row) -> dict[str, str]:
+    measured = number(row["measured"], row["ci95"])
+    return cells(row) | {"measured": measured, "note": row["note"] or ""}
 
 
 def _table(rows: Sequence[Row]) -> Table:
-    columns = {
-        "figure": [row["figure"] for row in rows],
-        "algorithm": [row["algorithm"] or "" for row in rows],
-        "ties": [row["ties"] or "" for row in rows],
-        "published": [_published(row) for row in rows],
-        "measured": [_measured(row) for row in rows],
-        "spread of runs": [
-            "" if row["low"] is None else f"{number(row['low'])} to {number(row['high'])}"
-            for row in rows
-        ],
-        "difference": [_difference(row) for row in rows],
-        "verdict": [_verdict(row) for row in rows],
-        "note": [row["note"] or "" for row in rows],
-    }
-    used = {name: cells for name, cells in columns.items() if any(cells)}
+    used = columns([_cells(row) for row in rows])
     words = {"figure", "algorithm", "ties", "verdict", "note"}
     caption = f"To match: {'; '.join(dict.fromkeys(row['test'] for row in rows))}."
     if any(row["ci95"] for row in rows):
