@@ -64,6 +64,7 @@ def simulate(
     )
     named = _by_name(algorithms)
     comparison = Comparison(workloads, list(named), runs, overbook, meanings=named)
+    comparison.require_bounds(bounds)
     if not all(isinstance(algorithm, str) for algorithm in named.values()):
         jobs = 1  # a new process could not import a class that a notebook defined
     records = run_tasks(comparison.tasks(decisions is not None), jobs, scheduler)

@@ -10,7 +10,7 @@ from ..traffic.workload.options import require_within
 from ..traffic.workload.record import Record
 from ..traffic.workload.requests import Workload
 from .documents import Study
-from .results import make_document
+from .results import has_bound, make_document, require_boundable
 from .simulator import Task
 
 MAX_RUNS = 10_000
@@ -33,6 +33,10 @@ class Comparison:
     @property
     def network(self) -> Network:
         return self.workloads[0].network
+
+    def require_bounds(self, bounds: bool | None) -> None:
+        if bounds and has_bound(self.workloads[0], self.overbook):
+            require_boundable(self.workloads[0], self.runs)
 
     def tasks(self, keep_decisions: bool = False) -> list[Task]:
         return [

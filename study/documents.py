@@ -66,18 +66,22 @@ class Figures(TypedDict, Generic[Always, Sometimes]):
     offered_bandwidth: Always
     accepted_bandwidth: Always
     rejected_bandwidth: Always
+    carried_bandwidth: Always
     first_rejection: Sometimes
     fairness: Sometimes
     mean_hops: Sometimes
     rerouted: NotRequired[Always]
     lost: NotRequired[Always]
     lost_bandwidth: NotRequired[Always]
+    preempted: NotRequired[Always]
+    preempted_bandwidth: NotRequired[Always]
 
 
 class Result(Figures[float, float | None]):
     algorithm: str
     load: float | None
     warmup: int
+    warmup_bandwidth: float
     requests: int
     route_seconds: float
     bound: float | None
@@ -90,6 +94,16 @@ class Result(Figures[float, float | None]):
     verification: NotRequired[dict[str, Any]]
 
 
+class Difference(TypedDict):
+    load: float | None
+    figure: str
+    algorithm: str
+    other: str
+    lead: float
+    ci95: float | None
+    significant: bool | None
+
+
 class Study(Heading):
     """The document of `simulate`, and with the last three keys, of `run`."""
 
@@ -99,6 +113,7 @@ class Study(Heading):
     workload: WorkloadFacts
     assumptions: list[str]
     results: list[Result]
+    differences: list[Difference]
     scale: NotRequired[float]
     datapath: NotRequired[str]
     enforce: NotRequired[bool]

@@ -7,10 +7,11 @@ from typing import Any, cast
 import numpy as np
 
 from ..algorithms.kernels.graph import build_graph
-from ..topologies import Network
+from ..topologies import InputError, Network
 from ..topologies.units import MBIT, to_mbps
 from ..traffic.workload.record import PairTally, Record, curve_points, merge_tallies
 from ..traffic.workload.requests import Ints, Workload, pair_ends
+from .differences import paired_differences
 from .documents import PairResult, Result, Study, WorkloadFacts, new_document
 from .statistics import half_width, jain_index, mean, plain, plain_list
 
@@ -47,7 +48,7 @@ def make_document(
             by_algorithm.setdefault(record.algorithm, []).append(record)
             notes += [f"{record.algorithm}: {note}" for note in record.notes]
         groups = list(by_algorithm.values())
-        bound = _bound(workload, groups) if bounds and overbook == 1 else None
+        bound = _bound(workload, groups) if bounds and has_bound(workload, overbook) else None
         results += [_result(workload, runs, bound, bool(bounds), notes) for runs in groups]
     document = {
         **new_document(kind),
@@ -58,6 +59,7 @@ def make_document(
         "assumptions": list(network.assumptions),
         "notes": list(dict.fromkeys(notes)),
         "results": results,
+        "differences": paired_differences(results, first.trace is not None),
     }
     return cast("Study", document)
 
@@ -65,6 +67,29 @@ def make_document(
 def is_quick_to_bound(network: Network) -> bool:
     pairs = len(network.traffic_pairs)
     return pairs <= BOUND_PAIRS and pairs * len(network.arcs) <= BOUND_PAIR_ARCS
+
+
+def has_bound(workload: Workload, overbook: float) -> bool:
+    """The bound holds only if all that is carried must fit the links at one time."""
+    return overbook == 1 and not (workload.lsps_leave or workload.failures)
+
+
+def require_boundable(workload: Workload, runs: int) -> None:
+    """Refuse, before the runs, a bound that would be refused after them."""
+    from ..algorithms.flows.bounds import MAX_PROGRAM_SIZE
+
+    network, asked = workload.network, np.zeros(0, np.int64)
+    most = MAX_PROGRAM_SIZE // max(len(network.arcs), 1)
+    if workload.trace is None and len(network.traffic_pairs) <= most:
+        return
+    for run in range(runs):
+        for _, chunk in workload.chunks(run):
+            asked = np.union1d(asked, chunk.source * len(network.nodes) + chunk.target)
+            if len(asked) > most:
+                raise InputError(
+                    f"--bounds: on the {len(network.arcs):,} arcs of {network.name} the bound takes"
+                    f" at most {most:,} pairs, and more ask; choose fewer with --pairs"
+                )
 
 
 def _describe(workload: Workload) -> WorkloadFacts:
@@ -96,7 +121,8 @@ def _result(
     each = [_figures(record) for record in runs]
     by_run = {name: [figures[name] for figures in each] for name in each[0]}
     means = {name: mean(values) for name, values in by_run.items()}
-    accepted = means["accepted_bandwidth"] or 0
+    warmup = mean(record.warmup.accepted.sum() / MBIT for record in runs) or 0
+    carried = warmup + (means["carried_bandwidth"] or 0)
 
     def average(name: str, unit: int = 1) -> list[float]:
         return plain_list(np.mean([getattr(record, name) for record in runs], axis=0) / unit)
@@ -105,12 +131,13 @@ def _result(
         "algorithm": runs[0].algorithm,
         "load": workload.load,
         "warmup": workload.warmup,
+        "warmup_bandwidth": warmup,
         "requests": workload.requests,
         **means,
         "route_seconds": mean(round(record.route_seconds, 6) for record in runs),
         "bound": bound,
         # The solver's tolerance can leave a bound that was reached a hair too low.
-        "share_of_bound": plain(round(accepted / bound, 7)) if bound else None,
+        "share_of_bound": plain(round(carried / bound, 7)) if bound else None,
         "ci95": {name: half_width(values) for name, values in by_run.items()},
         "by_run": by_run,
         "pairs": _pairs(workload.network, runs, maxflows, notes),
@@ -118,6 +145,7 @@ def _result(
         "curve": {
             "requests": curve_points(workload.requests).tolist(),
             "accepted_bandwidth": average("accepted_curve", MBIT),
+            "carried_bandwidth": average("carried_curve", MBIT),
             "rejected": average("rejected_curve"),
         },
     }
@@ -134,6 +162,7 @@ def _figures(record: Record) -> dict[str, float | None]:
         "offered_bandwidth": offered / MBIT,
         "accepted_bandwidth": accepted / MBIT,
         "rejected_bandwidth": (offered - accepted) / MBIT,
+        "carried_bandwidth": (accepted - record.dropped_curve[-1]) / MBIT,
         "first_rejection": record.first_rejection,
         "fairness": jain_index(tally.accepted / tally.offered),
         "mean_hops": record.hops / (requests - rejected) if requests > rejected else None,
@@ -144,8 +173,8 @@ def _figures(record: Record) -> dict[str, float | None]:
     return {name: None if value is None else plain(value) for name, value in figures.items()}
 
 
-def _mean_tally(runs: Sequence[Record]) -> PairTally:
-    key, *sums = merge_tallies(record.pairs for record in runs)
+def _mean_tally(runs: Sequence[Record], *more: PairTally) -> PairTally:
+    key, *sums = merge_tallies([*(record.pairs for record in runs), *more])
     return PairTally(key, *(column / len(runs) for column in sums))
 
 
@@ -185,16 +214,13 @@ def _pairs(
     return [cast("PairResult", dict(zip(names, row, strict=True))) for row in rows]
 
 
-def _bound(workload: Workload, groups: Sequence[Sequence[Record]]) -> float | None:
-    """Return the most that any algorithm could accept of what was offered, in Mbit/s.
+def _bound(workload: Workload, groups: Sequence[Sequence[Record]]) -> float:
+    """Return the most that any algorithm could carry of what was offered, warm-up included.
 
     The linear program is concave in the offers, so one for their mean bounds the mean of the runs.
-    It holds only if nothing gives capacity back: no departure and no LSP lost to a failure.
     """
-    if workload.lsps_leave or workload.failures:
-        return None
-    tally = _mean_tally(groups[0])
-    if any(all(record.first_rejection is None for record in runs) for runs in groups):
+    tally = _mean_tally(groups[0], *(record.warmup for record in groups[0]))
+    if any(all(record.carried_all for record in runs) for runs in groups):
         return plain(tally.offered.sum() / MBIT)
     from ..algorithms.flows.bounds import throughput_bound
 

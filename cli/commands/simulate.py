@@ -52,6 +52,7 @@ def simulate(
     # What a plug-in prints must not spoil --json.
     with redirect_stdout(sys.stderr), progress_bars() as progress:
         comparison = Comparison(workloads, workload.algorithms(), runs, overbook)
+        comparison.require_bounds(bounds)
         tasks = comparison.tasks(keep_decisions=output.decisions is not None)
         records = run_tasks(tasks, jobs, scheduler, partial(progress, "Simulating"))
         document = comparison.document(records, bounds)

@@ -44,9 +44,15 @@ def show_results(document: Study) -> None:
     results = document["results"]
     _show_summary(document)
     if document["workload"]["failures"]:
-        columns = {"rerouted": "rerouted", "lost": "lost", "lost Mbit/s": "lost_bandwidth"}
+        columns = {
+            "accepted Mbit/s": "accepted_bandwidth",
+            "rerouted": "rerouted",
+            "lost": "lost",
+            "lost Mbit/s": "lost_bandwidth",
+        }
         cells = {heading: _estimate(key) for heading, key in columns.items()}
-        _show_by_result("LSPs that were on a failed link", results, cells)
+        _show_by_result("What the failures cost", results, cells)
+    _show_leads(document)
     # Of a sweep, the highest load shows the differences best.
     highest = max(result["load"] or 0 for result in results)
     _show_pairs([result for result in results if (result["load"] or 0) == highest])
@@ -59,14 +65,17 @@ def _estimate(key: str, form: Callable[..., str] = number) -> Callable[[Result],
 
 
 def _show_by_result(
-    title: str, results: list[Result], cells: dict[str, Callable[[Result], str]]
+    title: str,
+    results: list[Result],
+    cells: dict[str, Callable[[Result], str]],
+    remarks: Sequence[str] = (),
 ) -> None:
     labels: dict[str, Callable[[Result], str]] = {"algorithm": lambda result: result["algorithm"]}
     if results[0]["load"] != results[-1]["load"]:
         labels = {"load": lambda result: f"{result['load']:g}", **labels}
     columns = labels | cells
     rows = [[cell(result) for cell in columns.values()] for result in results]
-    print_table(title, list(columns), rows, len(labels))
+    print_table(title, list(columns), rows, len(labels), remarks)
 
 
 def _show_summary(document: Study) -> None:
@@ -77,10 +86,15 @@ def _show_summary(document: Study) -> None:
         cells["share"] = _estimate("rejection_ratio", percent)
     if any(result["rejected_by_choice"] for result in results):
         cells["of them\nby choice"] = lambda result: number(result["rejected_by_choice"])
-    if leave:
+    remarks = []
+    if document["workload"]["failures"] or "preempted" in first:
+        cells["carried\nMbit/s"] = _estimate("carried_bandwidth")
+        remarks.append("Carried is what was accepted, less what was then lost or pre-empted.")
+    elif leave:
         cells["rejected\nMbit/s"] = _estimate("rejected_bandwidth")
     else:
         cells["accepted\nMbit/s"] = _estimate("accepted_bandwidth")
+    if not leave:
         if first["bound"]:
             cells["of\nbound"] = lambda result: percent(result["share_of_bound"])
         cells["first\nrejection"] = lambda result: number(result["first_rejection"])
@@ -93,9 +107,23 @@ def _show_summary(document: Study) -> None:
         facts[0] += f" at {first['load']:g} erlangs"
     if first["bound"]:
         facts.append(f"bound {number(first['bound'])} Mbit/s")
+        if first["warmup"]:
+            remarks.append("The bound, and the share of it, include the warm-up.")
     if document["runs"] > 1:
         facts.append(f"mean of {document['runs']} runs ± 95% confidence")
-    _show_by_result(f"{document['network']}: {', '.join(facts)}", results, cells)
+    _show_by_result(f"{document['network']}: {', '.join(facts)}", results, cells, remarks)
+
+
+def _show_leads(document: Study) -> None:
+    from ...study.differences import ONE_RUN, lead_table
+
+    title, headings, rows = lead_table(document)
+    if not any(row["lead"] for row in document["differences"]):
+        return
+    if rows:
+        print_table(title, headings, rows, len(headings) - 1)
+    elif not document["workload"]["from_file"]:
+        out.print(ONE_RUN, style="dim", end="\n\n")
 
 
 def _show_pairs(results: list[Result]) -> None:

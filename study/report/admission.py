@@ -4,11 +4,15 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from operator import itemgetter
+from statistics import fmean
+from typing import Any
 
 from matplotlib.axes import Axes
 
 from ...topologies.units import counted, number
+from ..differences import dropped
 from ..documents import PairResult, Result, Study
+from ..statistics import half_width
 from .charts import Series, dot_chart, draw_lines, draw_log_lines, finish, new_axes, ranked_chart
 from .plot import Plot
 from .style import MUTED, Looks
@@ -19,11 +23,18 @@ _MOST_PAIRS = 12
 
 def accepted_plot(document: Study, looks: Looks) -> Plot:
     results = document["results"]
-    bound = results[0]["bound"]
+    # The curves leave out the warm-up, so the line is where its bandwidth leaves the bound.
+    warmup, *others = {result.get("warmup_bandwidth", 0) for result in results}
+    bound = results[0]["bound"] - warmup if results[0]["bound"] and not others else None
+    any_dropped = any(map(dropped, results))
+    word = "carried" if any_dropped and "carried_bandwidth" in results[0]["curve"] else "accepted"
     large = max(result["accepted_bandwidth"] for result in results) >= 100_000
     unit, divisor = ("Gbit/s", 1000) if large else ("Mbit/s", 1)
-    axes = new_axes("requests", f"accepted bandwidth ({unit})")
+    axes = new_axes("requests", f"{word} bandwidth ({unit})")
     caption = "Higher is better."
+    if any_dropped:
+        does = "falls by" if word == "carried" else "includes"
+        caption += f" A curve {does} what was lost or pre-empted."
     if bound:
         axes.axhline(bound / divisor, color=MUTED, linewidth=0.9)
         axes.annotate(
@@ -35,15 +46,20 @@ def accepted_plot(document: Study, looks: Looks) -> Plot:
             fontsize=8,
             color=MUTED,
         )
-        caption += " No algorithm could pass the LP bound."
-    _draw_curves(axes, document, looks, "accepted_bandwidth", divisor)
+        less = ", shown here less what the warm-up took" if warmup else ""
+        caption += f" No algorithm could pass the LP bound{less}."
+    _draw_curves(axes, document, looks, f"{word}_bandwidth", divisor)
     if bound:
         axes.set_ylim(top=1.1 * bound / divisor - 0.1 * axes.get_ylim()[0])
     if _first_point(document):
         caption += " The axes start shortly before the first rejection."
-    rows = [(*row, bound) for row in _curve_rows(results, "accepted_bandwidth")]
-    columns = ("algorithm", "requests", "accepted_bandwidth", "bound")
-    return Plot("accepted", "Accepted bandwidth", caption, finish(axes), columns, rows)
+    columns: tuple[str, ...] = ("algorithm", "requests", "accepted_bandwidth", "bound")
+    rows: list[Any] = [(*row, bound) for row in _curve_rows(results, "accepted_bandwidth")]
+    if word == "carried":
+        columns += ("carried_bandwidth",)
+        carried = _curve_rows(results, "carried_bandwidth")
+        rows = [(*row, value) for row, (_, _, value) in zip(rows, carried, strict=True)]
+    return Plot("accepted", f"{word.title()} bandwidth", caption, finish(axes), columns, rows)
 
 
 def rejected_plot(document: Study, looks: Looks) -> Plot:
@@ -98,12 +114,7 @@ def load_plot(document: Study, looks: Looks) -> Plot:
         (r["algorithm"], r["load"], r["rejection_ratio"], r["ci95"]["rejection_ratio"])
         for r in sorted(document["results"], key=lambda result: result["load"] or 0)
     ]
-    lines = []
-    for name in dict.fromkeys(row[0] for row in rows):
-        _, loads, ratios, margins = zip(*(row for row in rows if row[0] == name), strict=True)
-        lines.append(Series(name, looks[name], ratios, loads, [margin or 0 for margin in margins]))
-    axes = new_axes("load (erlangs)", "share of requests rejected", 3.1)
-    draw_log_lines(axes, lines)
+    axes = _against_load("share of requests rejected", rows, looks)
     caption = "Lower is better."
     if document["runs"] > 1:
         caption += " Bands are 95% confidence intervals."
@@ -112,6 +123,36 @@ def load_plot(document: Study, looks: Looks) -> Plot:
         caption += f" Marks below the dashed line had no rejection in {total} requests."
     columns = ("algorithm", "load", "rejection_ratio", "ci95")
     return Plot("load", "Rejection against load", caption, finish(axes), columns, rows)
+
+
+def carried_plot(document: Study, looks: Looks) -> Plot:
+    rows = []
+    for result in sorted(document["results"], key=lambda result: result["load"] or 0):
+        shares = [each / result["offered_bandwidth"] for each in _not_carried(result)]
+        rows.append((result["algorithm"], result["load"], fmean(shares), half_width(shares)))
+    axes = _against_load("share of bandwidth not carried", rows, looks)
+    caption = "What was rejected, lost or pre-empted, of all that was offered. Lower is better."
+    if document["runs"] > 1:
+        caption += " Bands are 95% confidence intervals."
+    columns = ("algorithm", "load", "share_not_carried", "ci95")
+    return Plot("carried", "Bandwidth not carried", caption, finish(axes), columns, rows)
+
+
+def _against_load(
+    y_label: str, rows: Sequence[tuple[str, float | None, float, float | None]], looks: Looks
+) -> Axes:
+    lines = []
+    for name in dict.fromkeys(row[0] for row in rows):
+        _, loads, ratios, margins = zip(*(row for row in rows if row[0] == name), strict=True)
+        lines.append(Series(name, looks[name], ratios, loads, [margin or 0 for margin in margins]))
+    axes = new_axes("load (erlangs)", y_label, 3.1)
+    draw_log_lines(axes, lines)
+    return axes
+
+
+def _not_carried(result: Result) -> list[float]:
+    offered, carried = result["by_run"]["offered_bandwidth"], result["by_run"]["carried_bandwidth"]
+    return [round(a - b, 6) for a, b in zip(offered, carried, strict=True)]
 
 
 def pairs_plot(results: Sequence[Result], looks: Looks) -> Plot:
@@ -155,27 +196,27 @@ def pairs_plot(results: Sequence[Result], looks: Looks) -> Plot:
 
 def totals_plot(results: Sequence[Result], looks: Looks) -> Plot:
     """Show the end result, which the curves of many algorithms hide in one bundle."""
-    ranked = sorted(results, key=lambda result: result["rejected_bandwidth"])
     rows = [
         (
             r["algorithm"],
             r["offered_bandwidth"],
             r["rejected_bandwidth"],
-            r["ci95"]["rejected_bandwidth"],
+            half_width(_not_carried(r)),
+            r["carried_bandwidth"],
         )
-        for r in ranked
+        for r in sorted(results, key=lambda result: -result["carried_bandwidth"])
     ]
-    axes = ranked_chart(
-        "bandwidth rejected (% of that offered)",
-        [
-            Series(
-                name, looks[name], [100 * lost / offered], margins=[100 * (margin or 0) / offered]
-            )
-            for name, offered, lost, margin in rows
-        ],
-    )
+    dots = [
+        Series(a, looks[a], [100 - 100 * carried / offered], (), [100 * (margin or 0) / offered])
+        for a, offered, _, margin, carried in rows
+    ]
+    any_dropped = any(map(dropped, results))
+    what = "not carried" if any_dropped else "rejected"
+    axes = ranked_chart(f"bandwidth {what} (% of that offered)", dots)
     caption = "At the end, best first."
+    if any_dropped:
+        caption += " What was lost or pre-empted counts with what was rejected."
     if any(row[3] for row in rows):
         caption += " Bars are 95% confidence intervals."
-    columns = ("algorithm", "offered_bandwidth", "rejected_bandwidth", "ci95")
-    return Plot("totals", "Rejected bandwidth", caption, finish(axes), columns, rows)
+    columns = ("algorithm", "offered_bandwidth", "rejected_bandwidth", "ci95", "carried_bandwidth")
+    return Plot("totals", f"Bandwidth {what}", caption, finish(axes), columns, rows)

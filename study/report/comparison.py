@@ -4,17 +4,27 @@ from collections.abc import Callable
 
 from ...topologies import Network
 from ...topologies.units import counted, format_rate, number, percent
+from ..differences import by_load, dropped, lead_table, measure
 from ..documents import Study, estimate
-from .admission import accepted_plot, load_plot, pairs_plot, rejected_plot, totals_plot
+from .admission import (
+    accepted_plot,
+    carried_plot,
+    load_plot,
+    pairs_plot,
+    rejected_plot,
+    totals_plot,
+)
 from .guarantees import guarantee_finding, guarantee_section
 from .links import map_section
 from .page import Page, Section, Table
-from .ranking import best_algorithm, by_bandwidth, by_load, by_rejections
+from .ranking import best_algorithm, ranked_by
 from .style import Looks, looks_for
 from .words import file_stems, listed
 
+_CARRIED = " Carried is what was accepted, less what was then lost or pre-empted."
 _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "accepted_bandwidth": ("accepted Mbit/s", number),
+    "carried_bandwidth": ("carried Mbit/s", number),
     "share_of_bound": ("of LP bound", percent),
     "rejected": ("rejected", number),
     "rejection_ratio": ("of requests", percent),
@@ -23,6 +33,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "rerouted": ("rerouted", number),
     "lost": ("lost to failure", number),
     "lost_bandwidth": ("lost Mbit/s", number),
+    "preempted": ("pre-empted", number),
+    "preempted_bandwidth": ("pre-empted Mbit/s", number),
     "mean_hops": ("mean hops", lambda value, _: f"{value:.2f}" if value else "-"),
     "fairness": ("fairness", lambda value, _: f"{value:.3f}" if value else "-"),
 }
@@ -92,12 +104,14 @@ def _summary(document: Study, network: Network) -> str:
 def _admission_section(document: Study, looks: Looks) -> Section:
     results = document["results"]
     plots = [accepted_plot(document, looks), rejected_plot(document, looks)]
-    if any(result["rejected"] for result in results):
+    any_rejected, any_dropped = any(r["rejected"] for r in results), any(map(dropped, results))
+    if any_rejected:
         plots.append(pairs_plot(results, looks))
-        if len(results) > 2 or (len(results) > 1 and document["runs"] > 1):
-            plots.append(totals_plot(results, looks))
+    if (any_rejected or any_dropped) and len(results) > (1 if document["runs"] > 1 else 2):
+        plots.append(totals_plot(results, looks))
     keys = [key for key in _COLUMNS if key == "rejected" or any(r.get(key) for r in results)]
-    best_first = by_bandwidth(results).order
+    keys = [key for key in keys if any_dropped or key != "carried_bandwidth"]
+    best_first = ranked_by("carried_bandwidth", results).order
     rows = [
         [r["algorithm"], *(_COLUMNS[key][1](*estimate(r, key)) for key in keys)]
         for r in sorted(results, key=lambda result: best_first.index(result["algorithm"]))
@@ -105,29 +119,41 @@ def _admission_section(document: Study, looks: Looks) -> Section:
     caption = "Fairness is Jain's index of the pairs' accepted shares: 1 is even."
     if "rejected_by_choice" in keys:
         caption += " A rejection by choice is of a request that some path had room for."
+    if any_dropped:
+        caption += _CARRIED
+    if results[0]["bound"] and results[0]["warmup"]:
+        caption += " The share of the bound includes the warm-up."
     table = Table(
         caption + _intervals(document), ["algorithm", *(_COLUMNS[k][0] for k in keys)], rows
     )
-    return Section("Requests", tables=[table], plots=plots)
+    return Section("Requests", tables=[table, *_leads(document)], plots=plots)
 
 
 def _sweep_section(document: Study, looks: Looks) -> Section:
-    loads = dict(sorted(by_load(document["results"]).items()))
+    loads, figure = dict(sorted(by_load(document["results"]).items())), measure(document["results"])
     heaviest = loads[max(loads)]
     plots = [load_plot(document, looks)]
+    key, caption, best = "rejection_ratio", "Requests rejected.", "fewest"
+    if figure != "rejected":
+        plots.insert(0, carried_plot(document, looks))
+        key, caption, best = figure, f"Mbit/s carried.{_CARRIED}", "most"
     if any(result["rejected"] for result in heaviest):
         plots.append(pairs_plot(heaviest, looks))
     columns = ["erlangs", *(result["algorithm"] for result in heaviest)]
     rows = []
     for load, results in loads.items():
-        leaders = by_rejections(results).leaders
-        row = [percent(r["rejection_ratio"], r["ci95"]["rejection_ratio"]) for r in results]
-        fewest = "level" if len(leaders) == len(results) else ", ".join(leaders)
-        rows.append([number(load), *row, *([fewest] if len(results) > 1 else [])])
-    columns += ["fewest"] if len(heaviest) > 1 else []
-    caption = f"Requests rejected.{_intervals(document)}"
-    table = Table(caption, columns, rows, text_columns=(0, len(heaviest) + 1))
-    return Section("Requests", tables=[table], plots=plots)
+        leaders = ranked_by(figure, results).leaders
+        row = [_COLUMNS[key][1](*estimate(result, key)) for result in results]
+        ahead = "level" if len(leaders) == len(results) else ", ".join(leaders)
+        rows.append([number(load), *row, *([ahead] if len(results) > 1 else [])])
+    columns += [best] if len(heaviest) > 1 else []
+    table = Table(caption + _intervals(document), columns, rows, (0, len(heaviest) + 1))
+    return Section("Requests", tables=[table, *_leads(document)], plots=plots)
+
+
+def _leads(document: Study) -> list[Table]:
+    title, headings, rows = lead_table(document)
+    return [Table(f"{title}.", headings, rows, range(len(headings) - 1))] if rows else []
 
 
 def _intervals(document: Study) -> str:

@@ -13,6 +13,7 @@ from ...topologies.units import MBIT, format_rate
 from ..documents import FORMAT, Study
 from ..published.document import Reproduction
 from .comparison import comparison_page
+from .earlier import completed
 from .page import Page
 from .plot import house_style
 from .reproduction import reproduction_page
@@ -50,7 +51,7 @@ def _page(document: Document, network: AnyNetwork) -> Page:
             return reproduction_page(cast("Reproduction", document))
         if isinstance(network, str | Path):
             network = load_network(network)
-        study = cast("Study", document)
+        study = completed(cast("Study", document))
         if network is None or len(network.arcs) != len(study["results"][0]["reserved"]):
             raise InputError(f"to draw this result, give its network, {study['network']}")
         return comparison_page(study, network)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from ...topologies.units import counted, number, percent
+from ..differences import ONE_RUN, Measure, dropped, measure
+from ..differences import by_load as by_load
 from ..documents import Result, Study
 from ..statistics import half_width
 from .page import Finding
 from .words import listed
-
-_ONE_RUN = "This is one sequence of requests; simulate --runs 20 tells a lead from luck."
 
 
 @dataclass(frozen=True)
@@ -42,45 +42,25 @@ class Ranking:
         return not any(self.lead_over(name)[0] for name in self.leaders)
 
 
-def by_bandwidth(results: Sequence[Result]) -> Ranking:
-    """Rank by accepted bandwidth less that lost to failures: a lost LSP frees room for others."""
-    scores = {}
+def ranked_by(figure: Measure, results: Sequence[Result]) -> Ranking:
+    """Rank by a figure, added up over the loads."""
+    sign = -1 if figure == "rejected" else 1
+    runs: dict[str, list[Sequence[float]]] = {}
     for result in results:
-        accepted = result["by_run"]["accepted_bandwidth"]
-        lost = result["by_run"]["lost_bandwidth"] if _lost(result) else [0] * len(accepted)
-        scores[result["algorithm"]] = [a - b for a, b in zip(accepted, lost, strict=True)]
-    return Ranking(scores)
-
-
-def _lost(result: Result) -> float:
-    return result.get("lost_bandwidth") or 0
-
-
-def by_rejections(results: Sequence[Result]) -> Ranking:
-    """Rank by rejected requests, added up over the loads."""
-    counts: dict[str, list[Sequence[float]]] = {}
-    for result in results:
-        counts.setdefault(result["algorithm"], []).append(result["by_run"]["rejected"])
-    return Ranking({a: [-sum(run) for run in zip(*c, strict=True)] for a, c in counts.items()})
-
-
-def by_load(results: Sequence[Result]) -> dict[float, list[Result]]:
-    groups: dict[float, list[Result]] = {}
-    for result in results:
-        groups.setdefault(result["load"] or 0, []).append(result)
-    return groups
+        runs.setdefault(result["algorithm"], []).append(result["by_run"][figure])
+    return Ranking({a: [sign * sum(x) for x in zip(*r, strict=True)] for a, r in runs.items()})
 
 
 def best_algorithm(document: Study) -> Finding:
     results = document["results"]
     sweep = len(by_load(results)) > 1
-    if not any(result["rejected"] or (_lost(result) and not sweep) for result in results):
+    if not any(result["rejected"] or dropped(result) for result in results):
         return _nothing_rejected(document)
     if len({result["algorithm"] for result in results}) == 1:
         return _sweep_alone(results) if sweep else _alone(results[0])
     headline, *details = _best_over_loads(results) if sweep else _best_at_one_load(results)
     if document["runs"] == 1 and not document["workload"]["from_file"]:
-        details.append(_ONE_RUN)
+        details.append(ONE_RUN)
     return Finding(headline, " ".join(filter(None, details)))
 
 
@@ -107,33 +87,39 @@ def _sweep_alone(results: Sequence[Result]) -> Finding:
         f"{percent(result['rejection_ratio'])} at {counted(result['load'] or 0, 'erlang')}"
         for result in (ends[0], ends[-1])
     )
+    lost = "It also dropped LSPs that it had accepted. " if any(map(dropped, results)) else ""
     return Finding(
         f"{results[0]['algorithm']} rejected from {low} to {high}.",
-        "To compare algorithms, name several: -a min-hop,mira.",
+        f"{lost}To compare algorithms, name several: -a min-hop,mira.",
     )
 
 
 def _accepted(result: Result) -> str:
     share = result["share_of_bound"]
     of_bound = f", {percent(share)} of the LP bound" if share else ""
-    lost = f", of which {number(_lost(result))} was lost to failure" if _lost(result) else ""
-    return f"{number(result['accepted_bandwidth'])} Mbit/s{of_bound}{lost}"
+    if share and result["warmup"]:
+        of_bound += " with the warm-up"
+    carried = f" and carried {number(result['carried_bandwidth'])}" if dropped(result) else ""
+    return f"{number(result['accepted_bandwidth'])} Mbit/s{carried}{of_bound}"
 
 
 def _best_at_one_load(results: Sequence[Result]) -> list[str]:
-    ranking, result_of = by_bandwidth(results), {r["algorithm"]: r for r in results}
+    ranking, result_of = (
+        ranked_by("carried_bandwidth", results),
+        {r["algorithm"]: r for r in results},
+    )
     best, leaders = result_of[ranking.order[0]], ranking.leaders
     rejected = f"{number(best['rejected'])} of {counted(best['requests'], 'request')}"
-    any_lost = any(map(_lost, results))
-    verb, when = ("kept", " through the failure") if any_lost else ("accepted", "")
+    any_lost = any(map(dropped, results))
+    verb = "carried" if any_lost else "accepted"
     sentences = [
-        _headline(ranking, f"{verb} the most bandwidth{when}"),
+        _headline(ranking, f"{verb} the most bandwidth"),
         f"{best['algorithm']} accepted {_accepted(best)}, and rejected {rejected}.",
     ]
     if not ranking.exact_tie:
         closest = next(name for name in leaders if ranking.lead_over(name)[0])
         lead = number(*ranking.lead_over(closest))
-        sentences.append(f"Run by run, its lead over {closest} is {lead} Mbit/s: within chance.")
+        sentences.append(f"Run by run, its lead over {closest} is {lead} Mbit/s: not significant.")
     if behind := [name for name in ranking.order if name not in leaders]:
         next_best = result_of[behind[0]]
         sentences.append(
@@ -144,24 +130,30 @@ def _best_at_one_load(results: Sequence[Result]) -> list[str]:
         if not any_lost and ranking.lead_over(behind[0])[0] <= reach:
             sentences.append("Their confidence intervals overlap, but run by run the lead holds.")
     if any_lost:
-        sentences.append("Bandwidth that was accepted and then lost does not count.")
-    fewest = by_rejections(results).leaders
+        sentences.append("Bandwidth that was accepted and then lost or pre-empted does not count.")
+    fewest = ranked_by("rejected", results).leaders
     if not set(fewest) & set(leaders):
         sentences.append(f"By number of requests, {listed(fewest)} rejected fewest.")
     return sentences
 
 
 def _best_over_loads(results: Sequence[Result]) -> list[str]:
-    overall = by_rejections(results)
+    figure = measure(results)
+    overall = ranked_by(figure, results)
     best = overall.order[0]
-    at = {load: by_rejections(group).leaders for load, group in by_load(results).items()}
+    at = {load: ranked_by(figure, group).leaders for load, group in by_load(results).items()}
     runner_up = next((name for name in overall.order if overall.lead_over(name)[0]), None)
-    sentences = [_headline(overall, "rejected the fewest requests")]
+    verb, feat, unit, behind = (
+        ("rejected", "the fewest requests", "requests", "more")
+        if figure == "rejected"
+        else ("carried", "the most bandwidth", "Mbit/s", "less")
+    )
+    sentences = [_headline(overall, f"{verb} {feat}")]
     if runner_up:
         sentences.append(
-            f"Over the {len(at)} loads together, {best} rejected "
-            f"{number(-fmean(overall.scores[best]))} requests a run, and {runner_up} "
-            f"{number(*overall.lead_over(runner_up))} more."
+            f"Over the {len(at)} loads together, {best} {verb} "
+            f"{number(abs(fmean(overall.scores[best])))} {unit} a run, and {runner_up} "
+            f"{number(*overall.lead_over(runner_up))} {behind}."
         )
     alone = sum(leaders == [best] for leaders in at.values())
     beaten = [number(load) for load, leaders in at.items() if best not in leaders]

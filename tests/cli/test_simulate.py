@@ -14,6 +14,7 @@ from support.testbed import MPLSLAB
 
 from mplslab.algorithms.plugins.registry import BUILT_IN
 from mplslab.cli.main import main
+from mplslab.topologies.units import number
 
 
 @pytest.fixture
@@ -56,6 +57,17 @@ def test_a_sweep_gives_a_result_for_each_load_and_algorithm(mplslab):
     assert order == [(60, "min-hop"), (60, "wsp"), (100, "min-hop"), (100, "wsp")]
     assert results[0]["rejected"] < results[2]["rejected"]
     assert re.search(r"100 +wsp +[\d.]+ ±", mplslab(line).out)
+
+
+def test_the_tables_show_what_was_carried_and_whether_a_lead_is_significant(mplslab):
+    line = "simulate kl1 --shrink 50 -a min-hop,mira,s-mira --requests 76 --fail 1:3@76 --runs 5"
+    table, document = mplslab(line).out, json.loads(mplslab(f"{line} --json").out)
+    for result in document["results"]:
+        carried = number(result["carried_bandwidth"], result["ci95"]["carried_bandwidth"])
+        assert re.search(f"{result['algorithm']} .* {carried}", table)
+    assert re.search(r"mira +min-hop +significant", table)
+    assert re.search(r"mira +\S*mira +not significant", table)
+    assert "--runs 20" in mplslab(f"{line} --runs 1").out
 
 
 def test_names_appear_as_typed_and_no_figure_is_cut_to_fit(mplslab):

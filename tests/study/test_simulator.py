@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 from mplslab.study import results, simulate
-from mplslab.topologies import Link, Network, load_network
+from mplslab.topologies import InputError, Link, Network, load_network
 from mplslab.topologies.units import MBIT
 
 SMALL = load_network("kl1", shrink=50)
@@ -160,6 +160,45 @@ def test_the_bound_is_what_was_offered_until_the_network_is_the_limit():
         assert result(400, **options)["bound"] is None
 
 
+@pytest.mark.parametrize("warmup", [10, 80, 250])
+def test_a_warm_up_leaves_the_share_of_the_bound_as_it_is_for_the_whole_run(warmup):
+    [whole] = simulate(SMALL, "wsp", requests=300, runs=2)["results"]
+    [rest] = simulate(SMALL, "wsp", requests=300 - warmup, warmup=warmup, runs=2)["results"]
+    assert (rest["bound"], rest["share_of_bound"]) == (whole["bound"], whole["share_of_bound"])
+    assert rest["warmup_bandwidth"] + rest["accepted_bandwidth"] == whole["accepted_bandwidth"]
+
+
+def test_a_bound_past_its_limit_is_refused_before_any_request_is_routed():
+    class Untouched:
+        def route(self, graph, request):
+            raise AssertionError
+
+    with pytest.raises(InputError, match=r"--bounds: .* at most [\d,]+ pairs"):
+        simulate("waxman:300", Untouched(), requests=10**9, bounds=True)
+
+
+def test_algorithms_are_compared_as_a_paired_t_test_would():
+    document = simulate(SMALL, "min-hop,wsp,swp,mira", requests=110, runs=6)
+    runs = {result["algorithm"]: result["by_run"] for result in document["results"]}
+    assert len(document["differences"]) == 2 * 6
+    for row in document["differences"]:
+        ours, theirs = (runs[row[name]][row["figure"]] for name in ("algorithm", "other"))
+        test = stats.ttest_rel(*((theirs, ours) if row["figure"] == "rejected" else (ours, theirs)))
+        low, high = test.confidence_interval(0.95)
+        assert row["lead"] >= 0
+        assert (row["lead"], row["ci95"]) == pytest.approx(((high + low) / 2, (high - low) / 2))
+        assert row["significant"] == (test.pvalue < 0.05)
+    assert {row["significant"] for row in document["differences"]} == {True, False}
+
+
+def test_one_sequence_of_requests_makes_no_lead_significant_however_often_it_runs(tmp_path):
+    trace = tmp_path / "trace.csv"
+    trace.write_text("source,target,bandwidth\nS0,D0,1\nS1,D1,1\nS2,D2,1\n")
+    repeated = simulate("parking-lot:2", "min-hop,pbr", requests=trace, runs=5)["differences"]
+    once = simulate(SMALL, "min-hop,mira", requests=110)["differences"]
+    assert all(row["lead"] > 0 and row["significant"] is None for row in repeated + once)
+
+
 def test_a_rejection_by_choice_is_told_from_lack_of_capacity(tmp_path):
     trace = tmp_path / "trace.csv"
     trace.write_text("source,target,bandwidth\nS0,D0,1\nS1,D1,1\nS2,D2,1\n")
@@ -174,6 +213,8 @@ def test_a_failure_reroutes_what_fits_and_loses_the_rest(decided):
     document, lines = decided(network, "min-hop", sizes=1, requests=7, fail="b:a@5")
     [result] = document["results"]
     assert (result["rerouted"], result["lost"], result["lost_bandwidth"]) == (3, 2, 2)
+    assert (result["accepted_bandwidth"], result["carried_bandwidth"]) == (5, 3)
+    assert result["curve"]["carried_bandwidth"] == [0, 1, 2, 3, 4, 3, 3, 3]
     assert [line["path"] for line in lines] == [["a", "b"]] * 5 + [None] * 2
     assert result["reserved"] == [0, 0, 3, 0, 3, 0]
 

@@ -96,31 +96,30 @@ def play(
     recorder = Recorder(workload, algorithm, run, keep_decisions)
     record, pace = recorder.record, _Pace(workload.batch or 1)
     for first, chunk in workload.chunks(run):
-        _fail_links(decider, workload, first, record)
+        _fail_links(decider, workload, first, recorder)
         start = 0
         while start < len(chunk.source):
             part = chunk.take(slice(start, start + pace.size))
             began = time.perf_counter()
             decisions = decider.decide(part, keep_decisions)
             seconds = time.perf_counter() - began
-            if first >= 0:
-                record.route_seconds += seconds
-                recorder.add(first + start, part, decisions)
+            record.route_seconds += seconds if first >= 0 else 0
+            recorder.add(first + start, part, decisions)
             start += len(part.source)
             pace.adjust(len(part.source), seconds)
             if progress:
                 progress(workload.warmup + first + start, workload.warmup + workload.requests)
-    _fail_links(decider, workload, workload.requests, record)
+    _fail_links(decider, workload, workload.requests, recorder)
     ledger = decider.router.ledger
     record.reserved, record.room = ledger.capacity - ledger.residual, ledger.room.copy()
     record.notes = list(decider.router.notes)
     return record
 
 
-def _fail_links(decider: Decider, workload: Workload, decided: int, record: Record) -> None:
+def _fail_links(decider: Decider, workload: Workload, decided: int, recorder: Recorder) -> None:
     for failure in workload.failures:
         if failure.after == decided:
-            record.reroutings.append(decider.fail(failure.arc))
+            recorder.failed(decided, decider.fail(failure.arc))
 
 
 class _Pace:

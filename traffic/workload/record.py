@@ -39,14 +39,16 @@ class Rerouting(NamedTuple):
 
 @dataclass(eq=False)
 class Record:
-    """Counts leave out the warm-up. Bandwidths are bit/s."""
+    """All else leaves out the `warmup`. Bandwidths are bit/s."""
 
     algorithm: str
     run: int
     pairs: PairTally
+    warmup: PairTally
     # Sums over the requests up to each of `curve_points`.
     accepted_curve: Floats
     rejected_curve: Floats
+    dropped_curve: Floats  # the bandwidth that was accepted and then taken away
     declined: int = 0
     hops: int = 0
     first_rejection: int | None = None  # counted from 1
@@ -58,6 +60,14 @@ class Record:
     notes: list[str] = field(default_factory=list)
     # JSON lines, compressed to a few bytes a request.
     log: list[bytes] = field(default_factory=list)
+
+    @property
+    def carried_curve(self) -> Floats:
+        return self.accepted_curve - self.dropped_curve
+
+    @property
+    def carried_all(self) -> bool:
+        return not (self.first_rejection or self.warmup.rejected.any() or self.dropped_curve.any())
 
 
 def write_decisions(records: Iterable[Record], path: Path) -> None:
@@ -84,16 +94,21 @@ class Recorder:
         self._network = workload.network
         self._points = curve_points(workload.requests)
         nobody = PairTally(np.zeros(0, np.int64), *np.zeros((4, 0)))
-        self.record = Record(algorithm, run, nobody, *np.zeros((2, len(self._points))))
+        self.record = Record(algorithm, run, nobody, nobody, *np.zeros((3, len(self._points))))
         load = {} if workload.load is None else {"load": workload.load}
         self._heading = {"algorithm": algorithm, "run": run, **load} if keep_decisions else None
 
     def add(self, first: int, chunk: Arrivals, decisions: Decisions) -> None:
-        """Count a chunk that `first` counted requests went before."""
+        """Count a chunk that `first` counted requests went before; if negative, of the warm-up."""
         record, count = self.record, len(chunk.source)
         rejected = decisions.outcome != Outcome.ADMITTED
         offered = chunk.bandwidth.astype(float)
         accepted = np.where(rejected, 0.0, offered)
+        key = chunk.source * len(self._network.nodes) + chunk.target
+        tally = PairTally(key, np.ones(count), rejected.astype(float), offered, accepted)
+        if first < 0:
+            record.warmup = merge_tallies([record.warmup, tally])
+            return
         record.declined += int((decisions.outcome == Outcome.DECLINED).sum())
         record.hops += int(decisions.hops.sum())
         if record.first_rejection is None and rejected.any():
@@ -102,12 +117,14 @@ class Recorder:
         reach = np.minimum(self._points[later] - first, count) - 1
         record.accepted_curve[later] += np.cumsum(accepted)[reach]
         record.rejected_curve[later] += np.cumsum(rejected)[reach]
-        key = chunk.source * len(self._network.nodes) + chunk.target
-        tally = PairTally(key, np.ones(count), rejected.astype(float), offered, accepted)
         record.pairs = merge_tallies([record.pairs, tally])
         if self._heading is not None:
             lines = _lines(self._network, self._heading, chunk, decisions)
             record.log.append(zlib.compress("".join(lines).encode(), 3))
+
+    def failed(self, after: int, rerouting: Rerouting) -> None:
+        self.record.reroutings.append(rerouting)
+        self.record.dropped_curve[self._points >= after] += rerouting.lost_bandwidth
 
 
 def _lines(

@@ -9,9 +9,11 @@ from mplslab.study.statistics import half_width, mean
 from mplslab.topologies.units import number, percent
 
 
-def result(algorithm, accepted, rejected=None, load=None):
+def result(algorithm, accepted, rejected=None, load=None, lost=0):
     by_run = {"accepted_bandwidth": accepted, "rejected": rejected or [2000 - a for a in accepted]}
+    by_run["carried_bandwidth"] = [each - lost for each in accepted]
     return {
+        "lost_bandwidth": lost,
         "algorithm": algorithm,
         "load": load,
         "requests": 1000,
@@ -99,11 +101,16 @@ def test_rounding_never_turns_nearly_all_into_all_or_few_into_none():
 
 @pytest.mark.parametrize("rejected", [[0], [5]])
 def test_dropping_lsps_at_a_failure_does_not_win(rejected):
-    dropper, keeper = result("a", [1031], rejected), result("b", [960], rejected)
-    dropper["lost_bandwidth"], dropper["by_run"]["lost_bandwidth"] = 114, [114]
-    found = answer(dropper, keeper)
-    assert found.headline == "b kept the most bandwidth through the failure."
-    assert "a kept 43 Mbit/s less" in found.detail
+    found = answer(result("a", [1031], rejected, lost=114), result("b", [960], rejected))
+    assert found.headline == "b carried the most bandwidth."
+    assert "a carried 43 Mbit/s less" in found.detail
+
+
+def test_dropping_lsps_does_not_win_a_sweep_either():
+    dropper = [result("a", [1031], [0], load, lost=114) for load in (1, 2)]
+    found = answer(*dropper, *(result("b", [960], [9], load) for load in (1, 2)))
+    assert found.headline == "b carried the most bandwidth."
+    assert "b carried 1,920 Mbit/s a run, and a 86 less" in found.detail
 
 
 def test_a_sweep_that_is_level_everywhere_says_so():
