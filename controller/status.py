@@ -1,10 +1,13 @@
 """What the route server tells about links, changes and counters. Plain frozen values."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 from .lsp import Path
+
+if TYPE_CHECKING:
+    from .southbound.edits import Edit
 
 
 @dataclass(frozen=True)
@@ -93,3 +96,5 @@ class Audit:
     missing: int
     wrong: int
     excess: int
+    edits: tuple["Edit", ...] = field(default=(), compare=False, repr=False)  # what mends it
+    blank: bool = field(default=False, compare=False)  # it held nothing at all

@@ -93,12 +93,14 @@ class TransactionManager:
         # A plug-in algorithm that fails must not keep a failure from reaching the switches.
         self._pce.on_error = partial(log.error, "could not reroute: %s")
         southbound.take_over(self._db.lsps.values(), down)
-        self.audit(self._db.network.nodes, mend=True)
+        self.audit(self._db.network.nodes, mend=True, starting=True)
 
-    def audit(self, nodes: Collection[str], *, mend: bool) -> list[Audit]:
+    def audit(self, nodes: Collection[str], *, mend: bool, starting: bool = False) -> list[Audit]:
         with self.lock:
             audits, refused = self.southbound.audit(nodes, self._db.touching(nodes), mend=mend)
             for audit in audits if mend else ():
+                if starting and audit.blank:  # a new switch, which was not broken
+                    continue
                 counts = f"{audit.missing} missing, {audit.wrong} wrong, {audit.excess} in excess"
                 self.events.tell("mended", f"mended the switch of {audit.node}: {counts}")
             self._accept(refused)

@@ -1,7 +1,7 @@
 """Carry changes to the switches, step by step, and take them back if one refuses."""
 
 import time
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -101,7 +101,7 @@ class Installer(Southbound):
                         left[owner.id] = self._without(left.get(owner.id, owner), fault)
             self._clean_up(steps)
         edits = (edit for step in vars(steps).values() for edit in step)
-        return self._summarise(edits), left.values()
+        return self._summarise(edits, found), left.values()
 
     def remove_drained(self) -> None:
         now = time.monotonic()
@@ -181,16 +181,16 @@ class Installer(Southbound):
         self._meter_guard.deleted(len(_meters(edits, added=False)))
         return faults
 
-    def _summarise(self, edits: Iterable[Edit]) -> list[Audit]:
-        counts: Mapping[int, Counter[str]] = defaultdict(Counter)
-        for key, old, new, _ in edits:
-            counts[key.dpid][
-                "missing" if old is None else "excess" if new is None else "wrong"
-            ] += 1
-        return [
-            Audit(self._nodes[dpid], count["missing"], count["wrong"], count["excess"])
-            for dpid, count in sorted(counts.items())
-        ]
+    def _summarise(self, edits: Iterable[Edit], found: Mapping[int, Entries]) -> list[Audit]:
+        by_switch = defaultdict(list)
+        for edit in edits:
+            by_switch[edit.key.dpid].append(edit)
+        audits = []
+        for dpid, own in sorted(by_switch.items()):
+            missing, excess = sum(e.old is None for e in own), sum(e.new is None for e in own)
+            counts = missing, len(own) - missing - excess, excess
+            audits.append(Audit(self._nodes[dpid], *counts, tuple(own), blank=not found[dpid]))
+        return audits
 
 
 def _meters(edits: list[Edit], *, added: bool) -> dict[Key, Edit]:
