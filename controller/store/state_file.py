@@ -4,22 +4,21 @@ It uses a rollback journal, not a write-ahead log, so that between changes the o
 whole state, safe to copy. A file is judged by a copy, because SQLite repairs what it opens.
 """
 
-import fcntl
 import json
-import os
 import shutil
 import sqlite3
 import tempfile
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from ...topologies import InputError, MachineError, Network
+from ...topologies import InputError, Network
 from ...topologies.output import check_writable, give_to_caller
 from ..lsp import Lsp
+from .database import Database, locked
 from .records import fingerprint, read_lsp, to_json
 
 FORMAT_VERSION = 1
@@ -46,7 +45,7 @@ def check_state(path: Path, network: Network) -> None:
     """Raise what `Store` would raise, without creating or changing anything."""
     _check_place(path)
     if path.exists():
-        with _locked(path, os.O_RDONLY):
+        with locked(path):
             _read(path, network)
 
 
@@ -57,16 +56,10 @@ class Store:
         self.path = path
         _check_place(path)
         with ExitStack() as stack:
-            stack.enter_context(_locked(path, os.O_RDWR | os.O_CREAT))
+            descriptor = stack.enter_context(locked(path, create=True))
             state = _read(path, network)
             self.state = state or State()  # as it was when opened
-            with self._writing():
-                self._database = sqlite3.connect(
-                    path.resolve(), isolation_level=None, check_same_thread=False
-                )
-                stack.enter_context(closing(self._database))
-                self._database.execute("PRAGMA journal_mode = DELETE")
-                self._database.execute("PRAGMA synchronous = EXTRA")
+            self._database = stack.enter_context(closing(Database(path, descriptor)))
             if state is None:
                 give_to_caller(path.resolve())
                 self._create(network)
@@ -85,14 +78,14 @@ class Store:
         self, lsps: Mapping[int, Lsp | None], next_id: int, capacities: Mapping[int, int]
     ) -> None:
         """Write LSPs, and delete those given as None, in one durable transaction."""
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             gone = [(key,) for key, lsp in lsps.items() if lsp is None]
             database.executemany("DELETE FROM lsps WHERE id = ?", gone)
             self._put("lsps", {key: lsp for key, lsp in lsps.items() if lsp})
             self._put("facts", {"next_id": next_id, "capacities": dict(capacities)})
 
     def _create(self, network: Network) -> None:
-        with self._transaction() as database:
+        with self._database.transaction() as database:
             for statement in _SCHEMA:
                 database.execute(statement)
             identity = {"name": network.name, "fingerprint": fingerprint(network)}
@@ -101,44 +94,15 @@ class Store:
     def _put(self, table: str, values: Mapping[Any, Any]) -> None:
         records = ((key, to_json(value)) for key, value in values.items())
         rows = ((key, record, _checksum(key, record)) for key, record in records)
-        self._database.executemany(f"INSERT OR REPLACE INTO {table} VALUES (?, ?, ?)", rows)
-
-    @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._writing(), self._database as database:
-            database.execute("BEGIN IMMEDIATE")
-            yield database
-
-    @contextmanager
-    def _writing(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            raise MachineError(f"cannot write the state file {self.path}: {error}") from error
+        self._database.connection.executemany(
+            f"INSERT OR REPLACE INTO {table} VALUES (?, ?, ?)", rows
+        )
 
 
 def _check_place(path: Path) -> None:
     check_writable(path)
     if path.exists() and not path.is_file():
         raise InputError(f"{path} is not a regular file; name another state file")
-
-
-@contextmanager
-def _locked(path: Path, flags: int) -> Iterator[None]:
-    try:
-        descriptor = os.open(path, flags, 0o644)
-    except OSError as error:
-        raise InputError(f"cannot open the state file {path}: {error.strerror}") from error
-    try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"{path} is in use by another route server; stop that one, or name another file"
-            ) from None
-        yield
-    finally:
-        os.close(descriptor)
 
 
 def _checksum(key: object, record: str) -> int:

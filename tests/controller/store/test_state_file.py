@@ -168,7 +168,7 @@ def test_what_cannot_be_saved_is_not_acknowledged_but_failures_are_still_handled
         RouteServer(THREE_WAYS, "min-hop", switches=fabric.controller, store=store) as server,
     ):
         before = server.lsps(), server.links(), fabric.contents()
-        store._database.execute("PRAGMA query_only = 1")
+        store._database.connection.execute("PRAGMA query_only = 1")
         for call, *arguments in (
             (server.add, ask("ab")),
             (server.delete, 1),
@@ -179,7 +179,7 @@ def test_what_cannot_be_saved_is_not_acknowledged_but_failures_are_still_handled
             assert (server.lsps(), server.links(), fabric.contents()) == before
         fabric.set_link_up(2, False)
         assert server.wait_for_link(2, False) and ways(server)[1] == "ad"
-        store._database.execute("PRAGMA query_only = 0")
+        store._database.connection.execute("PRAGMA query_only = 0")
         server.delete(2)
     assert state_of(path).lsps == server.lsps()
 
