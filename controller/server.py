@@ -245,6 +245,11 @@ class RouteServer:
             return self._watcher.missing()
         return list(self.network.nodes) if self._switches else []
 
+    @property
+    def cut_off(self) -> bool:
+        """All switches are gone or just coming back. The LSPs are kept as they are meanwhile."""
+        return bool(self._watcher and self._watcher.cut_off)
+
     def counters(self, *, meters: bool = True) -> Counters:
         return self._transactions.southbound.counters(self.lsps() if meters else [])
 

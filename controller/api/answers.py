@@ -10,6 +10,7 @@ from ..status import EventKind
 from .bodies import ConstraintsBody
 
 Mbps = Annotated[int | float, Field(description="nominal Mbit/s")]
+State = Literal["waiting", "degraded", "ready", "verifying"]
 
 
 class Problem(TypedDict):
@@ -159,7 +160,7 @@ class Status(TypedDict):
     algorithm: str
     scale: float
     testbed: bool
-    state: Literal["waiting", "ready", "verifying"]
+    state: State
     missing_switches: list[str]
     lsps: int
     lsps_down: int

@@ -60,8 +60,8 @@ def add_lsp(
     service: Changing, body: LspRequest, request: Request, response: Response
 ) -> answers.AdmittedLsp:
     """Admit an LSP. The answer comes once every switch has confirmed it and it is stored."""
-    service.require_ready()
-    lsp, impact = service.server.admit(to_spec(body))
+    with service.admitting(body["source"], body["target"]):
+        lsp, impact = service.server.admit(to_spec(body))
     response.headers["location"] = f"{request.scope['path']}/{lsp.id}"
     return {**lsp_view(service.server, lsp), **moves_view(impact)}
 
@@ -74,9 +74,9 @@ def show_lsp(service: Reading, id: int) -> answers.Lsp:
 @router.patch("/lsps/{id}", responses=_MAY_REJECT)
 def change_lsp(service: Changing, id: int, body: LspChange) -> answers.AdmittedLsp:
     """Change an LSP, make-before-break."""
-    service.require_ready()
-    fields = to_fields(body, service.server.lsp(id).spec.hold_priority)
-    lsp, impact = service.server.change(id, **fields)
+    spec = service.server.lsp(id).spec
+    with service.admitting():
+        lsp, impact = service.server.change(id, **to_fields(body, spec.hold_priority))
     return {**lsp_view(service.server, lsp), **moves_view(impact)}
 
 
@@ -91,8 +91,8 @@ def add_batch(
     service: Changing, body: Annotated[list[LspRequest], Body(max_length=MAX_BATCH)]
 ) -> list[answers.Admission]:
     """Admit many LSPs at once. Answers in the order asked; one bad request refuses them all."""
-    service.require_ready()
     specs = [to_spec(request) for request in body]
+    service.require_ready({end for spec in specs for end in (spec.source, spec.target)})
     return [
         {"lsp": None, "rejection": rejection_view(result.reason)}
         if isinstance(result, Rejected)

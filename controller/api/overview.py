@@ -23,7 +23,7 @@ def show_status(service: Reading) -> answers.Status:
         "algorithm": service.algorithm,
         "scale": server.scale,
         "testbed": service.lab is not None,
-        "state": "verifying" if service.verifying else "ready" if service.ready else "waiting",
+        "state": service.state,
         "missing_switches": server.missing_switches(),
         "lsps": len(lsps),
         "lsps_down": sum(not lsp.up for lsp in lsps),

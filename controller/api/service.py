@@ -2,7 +2,8 @@
 
 import threading
 import time
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Annotated, TypeVar
@@ -10,8 +11,10 @@ from typing import Annotated, TypeVar
 from fastapi import Depends, HTTPException, Query, Request, Response
 
 from ...topologies.layout import positions
+from ..errors import Rejected
 from ..lab import Lab
 from ..server import RouteServer
+from .answers import State
 from .load import LoadSampler
 from .measurement_lock import MeasurementLock
 
@@ -45,12 +48,41 @@ class Service:
             )
         return self.lab
 
-    def require_ready(self) -> None:
-        if not self.ready:
-            missing = self.server.missing_switches()
-            names = ", ".join(missing[:_MOST_NAMED]) + (", ..." if missing[_MOST_NAMED:] else "")
-            wait = f"waiting for the switches of {names}" if missing else "setting up the switches"
-            raise HTTPException(503, f"the route server is still {wait}", {"retry-after": "1"})
+    @property
+    def state(self) -> State:
+        if not self.ready or self.server.cut_off:
+            return "waiting"
+        if self.verifying:
+            return "verifying"
+        return "degraded" if self.server.missing_switches() else "ready"
+
+    def require_ready(self, nodes: Collection[str] = ()) -> None:
+        """Refuse while the switches as a whole are away, or that of one of `nodes` is."""
+        missing = self.server.missing_switches()
+        if self.state == "waiting":
+            wait = f"waiting for the switches of {_named(missing)}"
+            cause = f"the route server is still {wait if missing else 'setting up the switches'}"
+        elif needed := [node for node in missing if node in nodes]:
+            cause = f"this needs the switch of {_named(needed)}, which is not connected"
+        else:
+            return
+        raise HTTPException(503, cause, {"retry-after": "1"})
+
+    @contextmanager
+    def admitting(self, *ends: str) -> Iterator[None]:
+        """Blame a missing switch, not its links, for a request that it leaves without a path."""
+        self.require_ready(ends)
+        try:
+            yield
+        except Rejected as error:
+            if self.server.missing_switches() and error.reason.kind == "disconnected":
+                arcs = (self.server.network.arcs[arc] for arc in error.reason.cut)
+                self.require_ready({end for arc in arcs for end in (arc.source, arc.target)})
+            raise
+
+
+def _named(nodes: Sequence[str]) -> str:
+    return ", ".join(nodes[:_MOST_NAMED]) + (", ..." if nodes[_MOST_NAMED:] else "")
 
 
 async def _reading(request: Request) -> Service:

@@ -1,5 +1,6 @@
 """One switch's OpenFlow connection: send messages, and match the answers to them."""
 
+import select
 import socket
 import struct
 import threading
@@ -17,6 +18,8 @@ from .openflow import Message
 _HEADER = struct.Struct(ofp.OFP_HEADER_PACK_STR)
 _BARRIER = Message(ofp.OFPT_BARRIER_REQUEST, b"")
 _SECONDS_PER_MESSAGE = 0.002  # added to the timeout, so that a large batch gets the time it needs
+ECHO_SECONDS = 0.5  # between echo requests
+SILENCE_SECONDS = 5.0  # a switch that leaves them unanswered for this long has hung
 
 
 class Receipt:
@@ -41,15 +44,13 @@ class Receipt:
         self._open.release()
         return self
 
-    def wait(self) -> str:
+    def wait(self, patience: float | None = None) -> str:
         """Return why the switch did not answer, or nothing if it did."""
-        while not self._open.acquire(timeout=max(0.0, self._time_left())):
-            if self._time_left() <= 0:
-                return f"did not answer within {self._patience:.3g} s"
+        patience = patience or self._patience
+        while not self._open.acquire(timeout=max(0.0, self._heard + patience - time.monotonic())):
+            if self._heard + patience <= time.monotonic():
+                return f"did not answer within {patience:.3g} s"
         return self.failure
-
-    def _time_left(self) -> float:
-        return self._heard + self._patience - time.monotonic()
 
 
 class Connection(Datapath):  # type: ignore[misc]
@@ -63,6 +64,7 @@ class Connection(Datapath):  # type: ignore[misc]
         self._next_xid = 1
         self._receipts: dict[int, Receipt] = {}  # by the xid of the barrier
         self._ended = False
+        self._unanswered = 0  # echoes, not seconds: a pause of this process is not held against it
 
     def serve(self) -> None:
         """Handle the switch's messages until the connection ends."""
@@ -74,6 +76,26 @@ class Connection(Datapath):  # type: ignore[misc]
                 self._ended = True
             for xid in list(self._receipts):
                 self._receipts.pop(xid).finish("lost its connection")
+
+    def echo(self) -> None:
+        """Ask for a sign of life, or hang up if there has been none for too long."""
+        # An answer waits behind the changes that the switch has yet to make.
+        queued = sum(len(receipt.xids) for receipt in list(self._receipts.values()))
+        if self._unanswered * ECHO_SECONDS >= SILENCE_SECONDS + queued * _SECONDS_PER_MESSAGE:
+            self.hang_up()
+            return
+        self._unanswered += 1
+        # One switch that has stopped reading must not hold up the echoes of the others.
+        if self._sending.acquire(blocking=False):
+            with suppress(OSError, ValueError):  # closed meanwhile
+                writable = select.poll()
+                writable.register(self.socket, select.POLLOUT)
+                if writable.poll(0):
+                    self.send(_HEADER.pack(ofp.OFP_VERSION, ofp.OFPT_ECHO_REQUEST, _HEADER.size, 0))
+            self._sending.release()
+
+    def acknowledge_echo_reply(self, xid: int) -> None:
+        self._unanswered = 0
 
     def hang_up(self) -> None:
         with suppress(OSError):

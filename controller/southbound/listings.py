@@ -13,6 +13,8 @@ from .openflow import Message, decode_meter, decode_rule
 from .rules import Entries, MeterKey, RuleCompiler
 from .switches import Switches
 
+_COUNTER_SECONDS = 1.5  # rather leave a switch out than keep a reader waiting
+
 
 def read_entries(switches: Switches, dpids: Iterable[int]) -> dict[int, Entries]:
     """Return the rules and meters of each switch that answers."""
@@ -30,7 +32,8 @@ def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp
     sites = compiler.port_map.sites
     kinds = [parser.OFPPortStatsRequest] + [parser.OFPMeterStatsRequest] * bool(lsps)
     ports, meters = {}, {}
-    for dpid, rows in _ask(switches, (site.dpid for site in sites.values()), kinds):
+    dpids = (site.dpid for site in sites.values())
+    for dpid, rows in _ask(switches, dpids, kinds, _COUNTER_SECONDS):
         for row in rows:
             if isinstance(row, parser.OFPPortStats):
                 ports[dpid, row.port_no] = row
@@ -55,11 +58,13 @@ def _total(counts: Iterable[tuple[int, int]]) -> Tally:
     return Tally(*map(sum, zip(*counts, strict=True)))
 
 
-def _ask(switches: Switches, dpids: Iterable[int], kinds: Any) -> Iterator[tuple[int, list[Any]]]:
+def _ask(
+    switches: Switches, dpids: Iterable[int], kinds: Any, patience: float | None = None
+) -> Iterator[tuple[int, list[Any]]]:
     messages = []
     for kind in kinds:
         request = kind(ProtocolDesc(ofp.OFP_VERSION))
         request.serialize()
         messages.append(Message(request.msg_type, bytes(request.buf[ofp.OFP_HEADER_SIZE :])))
     receipts = {dpid: switches.send(dpid, messages) for dpid in dpids}
-    return ((dpid, receipt.rows) for dpid, receipt in receipts.items() if not receipt.wait())
+    return ((dpid, r.rows) for dpid, r in receipts.items() if not r.wait(patience))

@@ -14,7 +14,7 @@ from os_ken.controller.ofp_handler import OFPHandler
 from os_ken.ofproto import ofproto_v1_3
 
 from ...topologies import MachineError
-from .connection import Connection, Receipt
+from .connection import ECHO_SECONDS, Connection, Receipt
 from .openflow import Message
 
 log = logging.getLogger(__name__)
@@ -59,10 +59,15 @@ class Switches:
         self._app = AppManager().instantiate(_App, self)
         self._acceptor = threading.Thread(target=self._accept, name="openflow", daemon=True)
         self._acceptor.start()
+        self._closing = threading.Event()
+        self._echoer = threading.Thread(target=self._send_echoes, name="echo", daemon=True)
+        self._echoer.start()
         return self
 
     def __exit__(self, *_: object) -> None:
         self.listener = None
+        self._closing.set()
+        self._echoer.join()
         with suppress(OSError):
             self._server.shutdown(socket.SHUT_RDWR)
         self._acceptor.join()
@@ -105,6 +110,11 @@ class Switches:
             thread = threading.Thread(target=self._serve, args=(connection,), daemon=True)
             self._threads[connection] = thread
             thread.start()
+
+    def _send_echoes(self) -> None:
+        while not self._closing.wait(ECHO_SECONDS):
+            for connection in list(self._ready.values()):
+                connection.echo()
 
     def _serve(self, connection: Connection) -> None:
         try:

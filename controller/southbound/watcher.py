@@ -1,11 +1,13 @@
 """Turn the switches' events into link states, on a thread of its own."""
 
 import logging
+import math
 import queue
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 
 from ...topologies import MachineError
 from .installer import Installer
@@ -15,11 +17,15 @@ log = logging.getLogger(__name__)
 
 # A switch forwards on without its controller, so it counts as failed only after this long.
 GRACE_SECONDS = 2.0
+# If all were gone, the rest get this long after the first is back: they retry at least every 8 s.
+RETURN_SECONDS = 15.0
 _TICK_SECONDS = 0.1
 
 # Called with the arcs that failed since the last call (even if only for a moment), those that are
 # down now, and the nodes whose switches connected.
 Reaction = Callable[[set[int], set[int], set[str]], None]
+Report = tuple[SwitchEvent, int, set[int]]  # with the datapath id, and the arcs that it finds dead
+_WAKE_UP: Report = ("ports", -1, set())
 
 
 class Watcher:
@@ -35,12 +41,19 @@ class Watcher:
                 self._cables[port_map.sites[node].dpid][port] = network.both_directions(arc.id)
         self._dead: dict[int, set[int]] = {}  # arcs, by the switch that says so
         self._lost_at: dict[int, float] = {}
-        self._events: queue.SimpleQueue[tuple[SwitchEvent, int, set[int]] | None]
-        self._events = queue.SimpleQueue()
+        self._events: queue.SimpleQueue[Report] = queue.SimpleQueue()
+        # While all switches are gone, or coming back: when to stop waiting for the rest.
+        self._wait_until: float | None = None
+        self._stopping = False
         self._thread = threading.Thread(target=self._run, name="link watcher", daemon=True)
 
     def missing(self) -> list[str]:
         return [node for dpid, node in self._nodes.items() if not self._switches.connection(dpid)]
+
+    @property
+    def cut_off(self) -> bool:
+        """All switches went at once. That tells of their daemon or of us, not of any link."""
+        return self._wait_until is not None or len(self.missing()) == len(self._nodes)
 
     def wait_for_switches(self, timeout: float | None, cancelled: threading.Event) -> set[int]:
         """Return the arcs that are down, once every switch is connected."""
@@ -68,7 +81,8 @@ class Watcher:
         if self._switches.listener == self._hear:
             self._switches.listener = None
         if self._thread.is_alive():
-            self._events.put(None)
+            self._stopping = True
+            self._events.put(_WAKE_UP)
             self._thread.join()
 
     def _dead_arcs(self, dpid: int) -> set[int]:
@@ -86,26 +100,30 @@ class Watcher:
         self._events.put((event, dpid, dead))
 
     def _run(self) -> None:
-        while True:
-            events = []
+        while not self._stopping:
             try:
-                events.append(self._events.get(timeout=_TICK_SECONDS))
-                while True:
-                    events.append(self._events.get_nowait())
-            except queue.Empty:
-                pass
-            if None in events:
-                return
-            try:
-                self._handle([event for event in events if event])
-                self._tick()
+                reports = self._reports(_TICK_SECONDS)
+                if reports:
+                    self._failover.give_way()
+                    reports += self._reports(0)  # the other links of a node that has failed
+                if not self._stopping:
+                    self._handle(reports)
+                    self._tick()
             except Exception:  # such as a plug-in algorithm's: later failures must still be seen
                 log.exception("could not handle the switches' events")
 
-    def _handle(self, events: list[tuple[SwitchEvent, int, set[int]]]) -> None:
+    def _reports(self, timeout: float) -> list[Report]:
+        reports = []
+        with suppress(queue.Empty):
+            reports.append(self._events.get(timeout=timeout))
+            while True:
+                reports.append(self._events.get_nowait())
+        return reports
+
+    def _handle(self, reports: list[Report]) -> None:
         failed: set[int] = set()
         connected = set()
-        for event, dpid, dead in events:
+        for event, dpid, dead in reports:
             if event == "disconnected":
                 self._lost_at[dpid] = time.monotonic()
                 continue
@@ -114,13 +132,26 @@ class Watcher:
             if event == "connected":
                 self._lost_at.pop(dpid, None)
                 connected.add(self._nodes[dpid])
-        for dpid, since in list(self._lost_at.items()):
-            if time.monotonic() - since > GRACE_SECONDS:
-                del self._lost_at[dpid]
-                if not self._switches.connection(dpid):
-                    self._dead[dpid] = {arc for arcs in self._cables[dpid].values() for arc in arcs}
-                    failed |= self._dead[dpid]
-                    self._failover.trip(failed)
-        if events or failed:
-            self._failover.give_way()
-            self._react(failed, set().union(*self._dead.values()), connected)
+        if len(self._lost_at) == len(self._nodes):
+            self._wait_until = math.inf
+        elif self._wait_until == math.inf:
+            self._wait_until = time.monotonic() + RETURN_SECONDS
+        waiting = bool(self._lost_at) and time.monotonic() < (self._wait_until or 0)
+        silent = set() if waiting else self._fail_absent()
+        if reports or silent:
+            self._react(failed | silent, set().union(*self._dead.values()), connected)
+        if not waiting:
+            self._wait_until = None
+
+    def _fail_absent(self) -> set[int]:
+        """Return the arcs, not yet dead, of the switches that have been away for too long."""
+        failed: set[int] = set()
+        for dpid, since in self._lost_at.items():
+            if time.monotonic() - since > GRACE_SECONDS and not self._switches.connection(dpid):
+                arcs = {arc for arcs in self._cables[dpid].values() for arc in arcs}
+                if arcs != self._dead[dpid]:
+                    self._dead[dpid] = arcs
+                    failed |= arcs
+        self._failover.trip(failed)
+        self._failover.give_way()
+        return failed

@@ -60,9 +60,9 @@ class PaperLab:
 
 
 @contextmanager
-def hosted(network, *, algorithm="sp", lab=True, token=None, port=0, scale=0.01):
+def hosted(network, *, algorithm="sp", lab=True, token=None, port=0, scale=0.01, server=None):
     """Yield an HTTP client for /api/v1, which also has .server, .lab, .service, .port and .page."""
-    server = RouteServer(network, algorithm, scale=scale)
+    server = server or RouteServer(network, algorithm, scale=scale)
     paper_lab = PaperLab(server) if lab else None
     with listen("127.0.0.1", port) as listener:
         host = ApiHost(server, listener, algorithm=algorithm, lab=paper_lab, token=token)

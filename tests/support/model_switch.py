@@ -101,6 +101,8 @@ class ModelSwitch:
         if kind == ofp.OFPT_FEATURES_REQUEST:
             features = struct.pack(ofp.OFP_SWITCH_FEATURES_PACK_STR, self.dpid, 0, 1, 0, 0, 0)
             self.send(ofp.OFPT_FEATURES_REPLY, xid, features)
+        elif kind == ofp.OFPT_ECHO_REQUEST:
+            self.send(ofp.OFPT_ECHO_REPLY, xid)
         elif kind == ofp.OFPT_BARRIER_REQUEST:
             self.barriers += 1
             self.send(ofp.OFPT_BARRIER_REPLY, xid)
