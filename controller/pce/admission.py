@@ -29,7 +29,7 @@ def add_batch(
             check_spec(db.network, spec)
         except InputError as error:
             raise InputError(f"request {number}: {error}") if len(specs) > 1 else error from None
-    requests = [db.request(spec, time) for spec, time in zip(specs, times, strict=True)]
+    requests = [db.arrival(spec, time) for spec, time in zip(specs, times, strict=True)]
     order: Sequence[int] = range(len(specs))
     if planned:
         # The strong go first, so that a batch does not pre-empt its own members.

@@ -39,7 +39,8 @@ class LspDatabase:
         # By resource, then by LSP id: the bit/s held.
         self.holders: list[dict[int, int]] = [{} for _ in range(self.resources.count)]
         self._held = [[0] * self.resources.count for _ in range(WEAKEST_PRIORITY + 1)]
-        self._request_ids = count(1)
+        # Requests are numbered as they arrive. Reroutes and further legs count down instead.
+        self._arrivals, self._request_ids = count(1), count(-1, -1)
         self._reservations: dict[tuple[int, Path], int] = {}  # by LSP id and leg
         self._before: dict[int, Lsp | None] = {}
         self._capacities_before: dict[int, int] = {}
@@ -74,8 +75,25 @@ class LspDatabase:
         meters = tuple(identifiers.meters[node].pick()[0] for node in ingresses)
         return Lsp(self.next_id, spec, identifiers.own_port(spec), meters)
 
-    def request(self, spec: LspSpec, time: float = 0.0) -> Request:
-        return Request(spec.source, spec.target, spec.bandwidth, next(self._request_ids), time)
+    def arrival(self, spec: LspSpec, time: float) -> Request:
+        return Request(spec.source, spec.target, spec.bandwidth, next(self._arrivals), time)
+
+    def request(self, spec: LspSpec) -> Request:
+        return Request(spec.source, spec.target, spec.bandwidth, next(self._request_ids))
+
+    def adopt(self, lsp_id: int, request_id: int) -> None:
+        """Make a plain LSP of a reservation in the ledger. The algorithm is told nothing."""
+        request, links = self.router.ledger.reservations[request_id]
+        spec = LspSpec(request.source, request.target, request.bandwidth)
+        self.lsps[lsp_id] = Lsp(lsp_id, spec, None, (), (Leg(links, ()),))
+        self._index(self.lsps[lsp_id], present=True)
+        self._reservations[lsp_id, links] = request_id
+
+    def disown(self, lsp_id: int) -> int:
+        """Forget a plain LSP that is up, and return the id of the reservation that it leaves."""
+        lsp = self.lsps.pop(lsp_id)
+        self._index(lsp, present=False)
+        return self._reservations.pop((lsp_id, lsp.links))
 
     def ted(self, yielding: int = WEAKEST_PRIORITY + 1) -> Ted:
         """Return what is free, counting what is held at priority `yielding` or weaker."""

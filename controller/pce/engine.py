@@ -5,8 +5,7 @@ from typing import Any
 
 from ...algorithms import Router
 from ..errors import Rejected
-from ..lsp import Lsp, LspSpec, Path
-from ..status import Plan
+from ..lsp import Lsp, LspSpec
 from . import admission, recovery
 from .change import Change
 from .database import LspDatabase
@@ -32,10 +31,6 @@ class Pce:
     ) -> list[Lsp | Rejected]:
         """With `planned`, the algorithm sees all the requests and sets the order."""
         return admission.add_batch(self.db, specs, times, planned=planned)
-
-    def adopt(self, spec: LspSpec, links: Path) -> Lsp:
-        """Reserve a path that was decided elsewhere."""
-        return recovery.carry_out(self.db, self.db.new_lsp(spec), Plan(links))
 
     def change(self, lsp_id: int, fields: dict[str, Any]) -> Lsp:
         admission.change(self.db, lsp_id, fields)
