@@ -21,6 +21,7 @@ class EmulationOptions:
     overbook: float = 1
     verify: bool = True
     keep_frames: bool = False
+    delay: bool = False  # whether wires delay packets by their arc's delay
 
     def __post_init__(self) -> None:
         if self.scale is not None and not 1e-9 <= self.scale <= 1000:

@@ -32,6 +32,7 @@ def run_algorithms(
             scale,
             enforce=options.enforce,
             datapath=options.datapath,
+            delay=options.delay,
             progress=progress,
         )
         for turn, algorithm in enumerate(algorithms, 1):

@@ -16,6 +16,7 @@ from ...traffic.probing.budget import DEFAULT_PACKET_BUDGET
 from ..display.console import note, out, progress_bars
 from ..display.tables import show_results
 from ..display.verdict import exit_status, show_hops, show_verification
+from ..options.delay import WiredNetworkOptions
 from ..options.network import NetworkOptions
 from ..options.output import OutputOptions
 from ..options.workload import WorkloadOptions
@@ -46,7 +47,7 @@ class RunOutput(OutputOptions):
 
 
 def run(
-    network: NetworkOptions,
+    network: WiredNetworkOptions,
     workload: WorkloadOptions,
     output: RunOutput,
     scale: Scale = None,
@@ -77,6 +78,7 @@ def run(
         overbook=overbook,
         verify=not no_verify,
         keep_frames=output.pcap is not None,
+        delay=network.delay,
     )
     run_and_deliver(network, workload, output, options, show_run)
 

@@ -12,19 +12,19 @@ from ...testbed.options import EmulationOptions
 from ...testbed.sandbox.machine import check_machine, check_size, require_root
 from ...traffic.probing.budget import standing_scale
 from ..display.console import note, out, progress_bars
-from ..options.network import NetworkOptions
+from ..options.delay import WiredNetworkOptions
 from .run import Datapath, Scale, describe_scale
 from .serve import ServerOptions
 
 
 def up(
-    network_options: NetworkOptions,
+    network_options: WiredNetworkOptions,
     options: ServerOptions,
     scale: Scale = None,
     datapath: Datapath = "user",
 ) -> None:
     """Keep a testbed running, with its API and live page, until Ctrl-C or `mplslab down`."""
-    emulation = EmulationOptions(scale, datapath)
+    emulation = EmulationOptions(scale, datapath, delay=network_options.delay)
     network = network_options.load()
     check_size(network, emulation.scale)
     check_machine()
@@ -71,7 +71,7 @@ def up(
 
         progress = bars.enter_context(progress_bars())
         try:
-            keep_up(settings, endpoint.listener, emulation.datapath, progress, announce)
+            keep_up(settings, endpoint.listener, emulation, progress, announce)
         except KeyboardInterrupt:
             if not announced:
                 raise

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ...controller.daemon import Settings
+from ..options import EmulationOptions
 from ..sandbox.launch import Progress, Remote, run_in_sandbox
 from .host_exec import listen_for_exec
 
@@ -16,7 +17,7 @@ STOP_SECONDS = 3
 def keep_up(
     settings: Settings,
     listener: socket.socket,
-    datapath: str,
+    options: EmulationOptions,
     progress: Progress,
     on_ready: Callable[[], None],
 ) -> None:
@@ -24,7 +25,7 @@ def keep_up(
     with listen_for_exec(listener.getsockname()[1]) as exec_socket:
         sockets = (listener.fileno(), exec_socket.fileno())
         run_in_sandbox(
-            partial(Remote("live.supervisor", "supervise"), settings, datapath, *sockets),
+            partial(Remote("live.supervisor", "supervise"), settings, options, *sockets),
             lambda step, *share: on_ready() if step == READY else progress(step, *share),
             pass_fds=sockets,
             grace_seconds=STOP_SECONDS + 1,

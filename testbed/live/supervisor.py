@@ -12,6 +12,7 @@ from ...controller.daemon import Settings
 from ...topologies import MachineError, MplslabError
 from ..network.ovs import private_folder
 from ..network.testbed import Testbed
+from ..options import EmulationOptions
 from ..sandbox.launch import Progress
 from ..verification.verifier import Verifier, trace
 from .host_exec import serve_exec
@@ -75,9 +76,19 @@ class Supervisor:
 
 
 def supervise(
-    settings: Settings, datapath: str, listener_fd: int, exec_fd: int, progress: Progress
+    settings: Settings,
+    options: EmulationOptions,
+    listener_fd: int,
+    exec_fd: int,
+    progress: Progress,
 ) -> None:
-    testbed = Testbed(settings.network, settings.scale, datapath=datapath, progress=progress)
+    testbed = Testbed(
+        settings.network,
+        settings.scale,
+        datapath=options.datapath,
+        delay=options.delay,
+        progress=progress,
+    )
     serve_exec(exec_fd, testbed.network, {n: host.pid for n, host in testbed.hosts.items()})
     progress("Starting the route server", 0, 1)
     Supervisor(testbed, settings, listener_fd).run(progress)

@@ -17,6 +17,7 @@ from ...traffic.guarantee import emulated_bps
 from ..options import check_link_rate
 from ..sandbox.launch import Progress, no_progress
 from . import wires
+from .delay import LinkDelays
 from .hosts import on_host, prepare_host, silence_ipv6
 from .links import HostLink, WireLink
 from .ovs import OPENFLOW_PORT, SwitchSockets, require_datapath, start_ovs
@@ -54,6 +55,7 @@ class Testbed:
         *,
         enforce: bool = True,
         datapath: str = "user",
+        delay: bool = False,
         progress: Progress = no_progress,
     ) -> None:
         self.network = network
@@ -65,6 +67,12 @@ class Testbed:
         self.switches: dict[str, Any] = {}
         self.last_loaded = -math.inf  # when a verification last drew on the meters
         self._build(enforce, datapath, progress)
+        self.delay_ms = [arc.delay if delay else 0 for arc in network.arcs]  # as emulated
+        # The way back over a one-way link is as long as the way there.
+        ways_back = {lane.reverse(): self.delay_ms[arc] for arc, lane in self.lanes.items()}
+        self.delays = LinkDelays(
+            ways_back | {lane: self.delay_ms[arc] for arc, lane in self.lanes.items()}
+        )
 
     def _build(self, enforce: bool, datapath: str, progress: Progress) -> None:
         network = self.network
@@ -146,5 +154,5 @@ class Testbed:
         return Drops(
             {arc: guaranteed[lane.far.index] for arc, lane in self.lanes.items()},
             {arc: best_effort[lane.far.index] for arc, lane in self.lanes.items()},
-            self._switch_sockets.drops() + transmit_drops,
+            self._switch_sockets.drops() + transmit_drops + self.delays.drops(),
         )

@@ -82,22 +82,31 @@ def lay_wire(netlink: IPRoute, near_port: str, far_port: str) -> Lane:
     """Create two switch ports and the wire between them, as yet unshaped."""
     lane = Lane(_add_end(netlink, near_port), _add_end(netlink, far_port))
     for direction in (lane, lane.reverse()):
-        mirror = {"kind": "mirred", "direction": "egress", "action": "mirror"}
-        with _kernel_feature("sch_ingress cls_u32 act_mirred"):
-            netlink.tc("add", "ingress", direction.near.index, _INGRESS)
-            netlink.tc(
-                "add-filter",
-                "u32",
-                direction.near.index,
-                parent=_INGRESS,
-                protocol=_ETH_P_ALL,
-                prio=1,
-                target=1,
-                keys=["0x0/0x0+0"],
-                action={**mirror, "ifindex": direction.far.index},
-            )
+        add_mirror(netlink, direction.near.index, direction.far.index)
     set_wire_up(netlink, lane, up=True)
     return lane
+
+
+def add_mirror(netlink: IPRoute, source: int, target: int) -> None:
+    """Send a copy of all that arrives on one interface by another. Both are indexes."""
+    mirror = {"kind": "mirred", "direction": "egress", "action": "mirror", "ifindex": target}
+    with _kernel_feature("sch_ingress cls_u32 act_mirred"):
+        netlink.tc("add", "ingress", source, _INGRESS)
+        netlink.tc(
+            "add-filter",
+            "u32",
+            source,
+            parent=_INGRESS,
+            protocol=_ETH_P_ALL,
+            prio=1,
+            target=1,
+            keys=["0x0/0x0+0"],
+            action=mirror,
+        )
+
+
+def remove_mirror(netlink: IPRoute, source: int) -> None:
+    netlink.tc("del", "ingress", source, _INGRESS)
 
 
 def _add_end(netlink: IPRoute, port: str) -> WireEnd:

@@ -4,6 +4,7 @@ It is a process of its own, so that neither the route server nor a verification 
 """
 
 import socket
+from contextlib import closing
 from dataclasses import dataclass
 from types import SimpleNamespace
 
@@ -26,6 +27,7 @@ class Parts:
     host_pids: dict[str, int]
     host_interfaces: dict[str, str]
     switch_daemon_pid: int
+    delay: bool
 
 
 class AttachedTestbed(Testbed):
@@ -33,7 +35,7 @@ class AttachedTestbed(Testbed):
 
     def __init__(self, settings: Settings, parts: Parts) -> None:
         self._parts = parts
-        super().__init__(settings.network, settings.scale)
+        super().__init__(settings.network, settings.scale, delay=parts.delay)
         self.port_map = settings.port_map
 
     def _build(self, enforce: bool, datapath: str, progress: Progress) -> None:
@@ -65,4 +67,5 @@ def attend(
         testbed.borrow_switch_sockets()  # they exist only once the switches have their ports
         progress(step, done, total)
 
-    Supervisor(testbed, settings, listener_fd).run(on_ready)
+    with closing(testbed.delays):  # their interfaces are on the user's machine
+        Supervisor(testbed, settings, listener_fd).run(on_ready)

@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from ...controller.daemon import Settings
 from ...controller.endpoint import DEFAULT_PORT, open_endpoint
 from ...controller.portmap import stated_port_map
 from ...controller.store.state_file import check_state
-from ...topologies import InputError, MachineError
+from ...topologies import InputError, MachineError, Network
 from ...traffic.probing.budget import standing_scale
 from ..network.ovs import require_datapath
 from ..options import EmulationOptions
@@ -91,6 +92,7 @@ class RouteController(Controller):  # type: ignore[misc]
             {node: interface.node.pid for node, interface in found.hosts.items()},
             {node: interface.name for node, interface in found.hosts.items()},
             daemon_pid,
+            delay=found.has_access_switches,  # only `delay=` on a link asks for it
         )
         self._running.callback(
             stop_access_switches, start_access_switches(found, self, self._options.datapath)
@@ -166,7 +168,7 @@ class RouteController(Controller):  # type: ignore[misc]
         scale = self._options.scale or (1 if found.has_access_switches else fitted)
         check_size(network, scale)
         if self._state:
-            check_state(self._state, network)
+            network = _as_stored(self._state, network)
         port_map = stated_port_map(network)
         assert port_map  # discovery states every switch
         return Settings(
@@ -180,6 +182,17 @@ class RouteController(Controller):  # type: ignore[misc]
             openflow_host=self.ip,
             token=self._endpoint.token,
         )
+
+
+def _as_stored(state: Path, network: Network) -> Network:
+    """Return the network, without its delays if the state file was made without them."""
+    try:
+        check_state(state, network)
+    except InputError:
+        network = replace(network, arcs=tuple(replace(arc, delay=0) for arc in network.arcs))
+        check_state(state, network)
+        warn(f"\nmplslab: {state} was made without delays, so links have none; name a new file\n")
+    return network
 
 
 def _free_port(preferred: int) -> int:

@@ -1,5 +1,6 @@
 """Read a built Mininet network into the model that the route server works on."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import count, permutations
@@ -9,12 +10,16 @@ from mininet.node import OVSSwitch
 
 from ...controller.portmap import HOST_PORT, default_port_map
 from ...topologies import InputError, Link, Network, Switch
+from ...topologies.propagation import check_delays
 from ...topologies.units import MBIT, format_rate, parse_bandwidth
 from .topo import NetworkTopo
 
 ACCESS_PORT = 2  # of an access switch, towards the user's own
 _UNSTATED_CAPACITY = 100 * MBIT
-_NOT_EMULATED = ("delay", "jitter", "loss", "max_queue_size")
+_NOT_EMULATED = ("jitter", "loss", "max_queue_size")
+# Times as tc reads them, to which Mininet hands `delay`: a plain number is microseconds.
+_TIME = re.compile(r"(\d+\.?\d*|\.\d+)(?:([mu]?)s(?:ecs?)?)?", re.IGNORECASE)
+_MILLISECONDS = {"": 1000, "m": 1, "u": 0.001}
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,8 @@ def _of_own_topo(net: Any) -> Discovery:
         near_port, far_port = (
             ACCESS_PORT if end.node.name in hosts else end.node.ports[end] for end in (near, far)
         )
-        return Link(near.node.name, far.node.name, capacities[near], ports=(near_port, far_port))
+        names = near.node.name, far.node.name
+        return Link(*names, capacities[near], delay=_delay(near), ports=(near_port, far_port))
 
     network = Network.from_links(
         type(net.topo).__name__ if net.topo else "mininet",
@@ -89,7 +95,17 @@ def _of_own_topo(net: Any) -> Discovery:
         switches=switches,
         assumptions=assumptions,
     )
+    check_delays(network)
     return Discovery(network, bridges, hosts, has_access_switches=True)
+
+
+def _delay(end: Any) -> float:
+    """Return the milliseconds by which what leaves an interface is delayed."""
+    stated = end.params.get("delay") or 0
+    match = _TIME.fullmatch(str(stated).strip())
+    if not match:
+        raise InputError(f"{end.link}: delay: {stated!r} is not a time such as '5ms' or '200us'")
+    return round(float(match[1]) * _MILLISECONDS["u" if match[2] is None else match[2].lower()], 6)
 
 
 def _capacities(
@@ -115,7 +131,7 @@ def _capacities(
         for end in (near, far):
             capacities.setdefault(end, onward[near.node] or onward[far.node] or default)
     if ignored := [key for key in _NOT_EMULATED if any(end.params.get(key) for end in interfaces)]:
-        assumptions.append(f"Links keep their bw, but not: {', '.join(ignored)}.")
+        assumptions.append(f"Links keep their bw and delay, but not: {', '.join(ignored)}.")
     return capacities, tuple(assumptions)
 
 
