@@ -4,6 +4,7 @@ Full-size UDP packets cross a line of four links on one LSP. The kernel stamps e
 first switch, and as it reaches the second. The excess is the time between, less the link's delay.
 The cost is the processor time of the process that delays packets, for each packet and link, beside
 that of Open vSwitch for each packet and switch. With netem there is no such process.
+`sender` is the most that the real-time sender was late, which shows pauses of the whole machine.
 """
 
 import os
@@ -64,10 +65,11 @@ def measure(testbed, sender, rate):
     taps = tap(lane.near.inner), tap(lane.far.port)
     programs = ("delay_line", "ovs-vswitchd")
     before, drops = list(map(cpu_seconds, programs)), testbed.drops().machine
-    start = time.monotonic()
+    start, paused = time.monotonic(), 0
     for number in range(count):
         if (early := start + number / rate - time.monotonic()) > 0:
             time.sleep(early)
+        paused = max(paused, time.monotonic() - start - number / rate)
         sender.send(number.to_bytes(1472))
     time.sleep(0.1)
     line, switches = (cpu_seconds(p) - was for p, was in zip(programs, before, strict=True))
@@ -77,7 +79,7 @@ def measure(testbed, sender, rate):
     figures = " ".join(f"{excess[round(share * (len(excess) - 1))]:7.3f}" for share in shares)
     line_cost, switch_cost = line / count / len(DELAYS_MS), switches / count / len(NODES)
     return (
-        f"{rate * len(NODES):>13,} {figures} {count - len(came):5} "
+        f"{rate * len(NODES):>13,} {figures} {1000 * paused:7.3f} {count - len(came):5} "
         f"{sum(a > b for a, b in pairwise(came)):9} {testbed.drops().machine - drops:7} "
         f"{1e6 * line_cost:7.1f} {1e6 * switch_cost:7.1f} {line / SECONDS:10.0%}"
     )
@@ -111,7 +113,7 @@ if __name__ == "__main__":
     method, rows = run_in_sandbox(partial(job, list(map(int, sys.argv[1:])) or PACKET_HOPS))
     print(f"Delay by {method}. Excess in ms; processor time in µs for a packet and a hop.")
     print(
-        "packet-hops/s   least  median     p99    most  lost reordered machine"
+        "packet-hops/s   least  median     p99    most  sender  lost reordered machine"
         "   delay  switch  of a core"
     )
     print(*rows, sep="\n")

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from typer import Argument, Option, Typer
 
 from ...topologies import InputError
-from ...topologies.units import parse_bandwidth
+from ...topologies.units import counted, parse_bandwidth
 from ..client import Client, JsonOption, Refused
 from ..display.console import note, print_json
 from ..display.listing import id_list, print_moves
@@ -25,11 +26,18 @@ _BANDWIDTH_HELP = "Nominal Mbit/s, or with a unit as in 500k."
 @app.command()
 @expand_groups
 def add(
-    source: Annotated[str, Argument(help="The node where it starts.")],
-    target: Annotated[str, Argument(help="The node where it ends.")],
-    bandwidth: Annotated[str, Argument(help=_BANDWIDTH_HELP)],
     options: LspOptions,
     client: Client,
+    source: Annotated[str | None, Argument(help="The node where it starts.")] = None,
+    target: Annotated[str | None, Argument(help="The node where it ends.")] = None,
+    bandwidth: Annotated[str | None, Argument(help=_BANDWIDTH_HELP)] = None,
+    file: Annotated[
+        Path | None,
+        Option("--file", metavar="FILE", help="Request the LSPs of a YAML or CSV file instead."),
+    ] = None,
+    encoding: Annotated[
+        str | None, Option(metavar="NAME", help="The file's code page, if it is not Unicode.")
+    ] = None,
     two_way: Annotated[bool, Option("--two-way", help="Reserve the same way back.")] = False,
     dry_run: Annotated[bool, Option("--dry-run", help="Ask without reserving.")] = False,
     algorithm: Annotated[
@@ -38,6 +46,13 @@ def add(
     json: JsonOption = False,
 ) -> None:
     """Request an LSP. A rejection says why, and ends with status 2."""
+    if file:
+        if source or two_way or dry_run or algorithm or options != LspOptions():
+            raise InputError("--file: the file states each LSP whole; leave out the rest")
+        _add_file(client, file, encoding, json)
+        return
+    if source is None or target is None or bandwidth is None:
+        raise InputError("lsp add: give SOURCE TARGET BANDWIDTH, or --file FILE (see --help)")
     parse_bandwidth(bandwidth, "bandwidth")
     if algorithm and not dry_run:
         raise InputError(
@@ -147,6 +162,38 @@ def reoptimize(
     """Move LSPs to the paths that the algorithm would choose now, make-before-break."""
     moves = client.call("POST", "/reoptimizations", {"lsps": _ids(client, lsps)} if lsps else {})
     print_json(moves) if json else print_moves(moves)
+
+
+@app.command()
+@expand_groups
+def export(
+    file: Annotated[Path, Argument(metavar="FILE", help="Ends with .yaml or .csv.")],
+    client: Client,
+    json: JsonOption = False,
+) -> None:
+    """Write every LSP's settings to a file, for `lsp add --file` and `up --lsps`."""
+    from .. import lspfiles
+
+    count = lspfiles.export(client, file)
+    if json:
+        print_json({"file": str(file), "exported": count})
+    else:
+        note(f"Wrote {counted(count, 'LSP')} to {file}.")
+
+
+def _add_file(client: Client, file: Path, encoding: str | None, json: bool) -> None:
+    from .. import lspfiles
+
+    stated = lspfiles.read(file, lspfiles.network_of(client), encoding)
+    outcome = lspfiles.request(client, stated)
+    if json:
+        print_json(outcome)
+    elif outcome["lsps"]:
+        show_lsps(outcome["lsps"])
+    elif not stated:
+        print("The file has no LSPs.")
+    if rejected := len(outcome["rejected"]):
+        raise InputError(f"{file}: {rejected:,} of {counted(len(stated), 'LSP')} rejected")
 
 
 def _show_admitted(client: Client, lsp: dict[str, Any], json: bool) -> None:

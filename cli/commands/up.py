@@ -2,7 +2,9 @@
 
 import shlex
 import signal
+from collections.abc import Callable
 from contextlib import ExitStack
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -10,7 +12,10 @@ from typer import Argument, Option
 from ...controller.endpoint import DEFAULT_PORT
 from ...testbed.options import EmulationOptions
 from ...testbed.sandbox.machine import check_machine, check_size, require_root
+from ...topologies import Network
+from ...topologies.units import counted
 from ...traffic.probing.budget import standing_scale
+from ..client import Client
 from ..display.console import note, out, progress_bars
 from ..options.delay import WiredNetworkOptions
 from .run import Datapath, Scale, describe_scale
@@ -22,11 +27,15 @@ def up(
     options: ServerOptions,
     scale: Scale = None,
     datapath: Datapath = "user",
+    lsps: Annotated[
+        Path | None, Option(metavar="FILE", help="Start with the LSPs of a YAML or CSV file.")
+    ] = None,
 ) -> None:
     """Keep a testbed running, with its API and live page, until Ctrl-C or `mplslab down`."""
     emulation = EmulationOptions(scale, datapath, delay=network_options.delay)
     network = network_options.load()
     check_size(network, emulation.scale)
+    add_lsps = _lsp_loader(lsps, network, network_options.encoding) if lsps else None
     check_machine()
 
     from ...controller.daemon import Settings
@@ -57,6 +66,8 @@ def up(
                 return
             announced = True
             bars.close()
+            if add_lsps:
+                add_lsps(Client(endpoint.port, options.listen, endpoint.token))
             source, target = network.traffic_pairs[0]
             port = "" if endpoint.port == DEFAULT_PORT else f" --port {endpoint.port}"
             example = shlex.join(["mplslab", "lsp", "add", source, target, "10"]) + port
@@ -76,6 +87,21 @@ def up(
             if not announced:
                 raise
     note("The testbed is down.")
+
+
+def _lsp_loader(path: Path, network: Network, encoding: str | None) -> Callable[[Client], None]:
+    """Read the file now, so that a mistake in it stops `up` before anything is built."""
+    from .. import lspfiles
+
+    stated = lspfiles.read(path, network, encoding)
+
+    def add(client: Client) -> None:
+        rejected = lspfiles.request(client, lspfiles.not_yet_there(client, stated))["rejected"]
+        out.print(
+            f"{path}: {len(stated) - len(rejected):,} of {counted(len(stated), 'LSP')} admitted."
+        )
+
+    return add
 
 
 def exec_(

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from ..errors import InputError, quoted
@@ -20,7 +20,8 @@ _ENDS = ("source", "target")
 class Table:
     """The rows of a file, by the `fields` it may have. The first `required` must be there.
 
-    `is_data` tells a first row of data from a header.
+    `is_data` tells a first row of data from a header. `numbers` are the fields whose cells show
+    the decimal sign; by default, all but the names of a link.
     """
 
     def __init__(
@@ -29,8 +30,10 @@ class Table:
         fields: tuple[str, ...],
         required: int,
         is_data: Callable[[list[str]], bool],
+        numbers: Sequence[str] = (),
     ) -> None:
         self.source = source
+        self._number_fields = numbers or [f for f in fields if f not in (*_ENDS, "colours", "srlg")]
         self._required = fields[:required]
         self._header = find_header(source, fields, is_data)
         self.columns = values.find_fields(self._header.names, fields)
@@ -48,8 +51,7 @@ class Table:
         return (Row(self, self.source.place(line), cells) for line, cells in self._rows)
 
     def _numbers(self) -> Iterator[str]:
-        fields = [field for field in self.columns if field not in (*_ENDS, "colours", "srlg")]
-        return (row.cell(field) for row in self for field in fields)
+        return (row.cell(field) for row in self for field in self._number_fields)
 
     def _check_header(self) -> None:
         place, names = self.source.place(self._header.line), self._header.names

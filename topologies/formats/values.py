@@ -76,7 +76,8 @@ def find_fields(names: list[str], fields: tuple[str, ...]) -> dict[str, int]:
     position = {heading(name).word: index for index, name in reversed(list(enumerate(names)))}
     found: dict[str, int] = {}
     for field in fields:
-        word = next((word for word in SYNONYMS[field].split() if word in position), None)
+        words = SYNONYMS.get(field) or heading(field).word
+        word = next((word for word in words.split() if word in position), None)
         if word:
             found[field] = position.pop(word)
     return found

@@ -1,0 +1,1 @@
+"""LSPs in files, as YAML or CSV. docs/scenarios.md describes the format."""
