@@ -1,11 +1,12 @@
 """What an algorithm is: one hook that picks a path, and optional ones that keep it informed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar
+from functools import cached_property
+from typing import Annotated, Any, ClassVar
 
-from .kernels.bulk import Alive, Chunk
-from .kernels.compiled import Floats, Mask
+from .kernels.bulk import Demand, Kernels
+from .kernels.compiled import Floats, Mask, bind
 from .kernels.search import Ties, found, new_search, shortest_path, shuffle_ties
 from .ledger import Ledger
 from .plugins.options import Option
@@ -15,9 +16,6 @@ from .request import Path, Request
 @dataclass(kw_only=True, eq=False)
 class Algorithm:
     """A subclass is a dataclass whose fields are its options. One instance serves one router."""
-
-    # Whether `route_many` is implemented.
-    compiled: ClassVar[bool] = False
 
     ties: Annotated[Ties, Option("which of equally distant nodes a search settles first")] = (
         "lowest"
@@ -33,7 +31,7 @@ class Algorithm:
         self.start()
 
     def start(self) -> None:
-        """Prepare for `self.network`, whose books are `self.ledger`."""
+        """Prepare for `self.network`, whose reservations are in `self.ledger`."""
 
     def observe(self, request: Request) -> None:
         """Learn that a request arrived. It is routed next."""
@@ -41,7 +39,8 @@ class Algorithm:
     def route(self, request: Request, usable: Mask) -> Path | None:
         """Return a path of usable arcs, or None to reject.
 
-        Dry runs and reroutes call this too, so it must change no later decision.
+        Dry runs and reroutes call this too, so it must change no later decision. It may change
+        `usable`.
         """
         raise NotImplementedError
 
@@ -73,12 +72,8 @@ class Algorithm:
         """See a batch before it is admitted, and return the indices in the order to admit."""
         return list(range(len(requests)))
 
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        """Decide requests from `at` on in a compiled loop, and return where it stopped.
-
-        The loop stands in for `observe`, `route`, `reserved` and `released`: see bulk.py.
-        """
-        raise NotImplementedError
+    def current_notes(self) -> list[str]:
+        return self.notes
 
     def ends(self, request: Request) -> tuple[int, int]:
         """Return the indices of the request's source and target."""
@@ -89,3 +84,44 @@ class Algorithm:
         """Return the lightest usable path for the request, under the tie rule."""
         hops = shortest_path(self.graph, self.search, weights, usable, *self.ends(request))
         return found(self.search, hops)
+
+
+class CompiledAlgorithm(Algorithm):
+    """An algorithm whose hooks are kernels, so that it can also run in the compiled request loop.
+
+    `start` sets `state`, which the kernels get. Its type must stay the same from then on.
+    """
+
+    kernels: ClassVar[Kernels]
+    state: Any
+
+    def observe(self, request: Request) -> None:
+        if self.kernels.observe:
+            self._observe(self.state, self.demand(request))
+
+    def route(self, request: Request, usable: Mask) -> Path | None:
+        return found(self.search, self._route(self.state, usable, self.demand(request)))
+
+    def reserved(self, request: Request, path: Path) -> None:
+        if self.kernels.count:
+            self._count(self.state, 1)
+
+    def released(self, request: Request, path: Path) -> None:
+        if self.kernels.count:
+            self._count(self.state, -1)
+
+    def demand(self, request: Request) -> Demand:
+        return *self.ends(request), request.bandwidth
+
+    @cached_property
+    def _observe(self) -> Callable[[Any, Demand], None]:
+        return bind(self.kernels.observe, (self.graph, self.search), self.state, (0, 0, 0))
+
+    @cached_property
+    def _route(self) -> Callable[[Any, Mask, Demand], int]:
+        fixed = self.graph, self.search
+        return bind(self.kernels.route, fixed, self.state, self.ledger.up, (0, 0, 0))
+
+    @cached_property
+    def _count(self) -> Callable[[Any, int], None]:
+        return bind(self.kernels.count, (), self.state, 0)

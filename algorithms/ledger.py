@@ -3,14 +3,14 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
 from ..topologies import InputError, Network
 from ..topologies.units import format_rate
-from .kernels.compiled import Ints, Mask, lean_kernel
-from .kernels.graph import Graph, build_graph
+from .kernels.compiled import Mask
+from .kernels.graph import build_graph
+from .kernels.reserve import LedgerArrays, take
 from .kernels.search import WIDEST
 from .request import Path, Request
 
@@ -19,42 +19,15 @@ MAX_OVERBOOK = 100
 
 
 class PathError(InputError):
-    """A path does not join the request's ends, or has no room for it."""
-
-
-class Books(NamedTuple):
-    """The ledger's arrays, as compiled code takes them."""
-
-    residual: Ints
-    room: Ints
-    up: Mask
-    node_residual: Ints
-    limits_nodes: bool
-
-
-@lean_kernel
-def take(graph: Graph, books: Books, path: Ints, hops: int, amount: int) -> None:
-    """Reserve `amount` along `path[:hops]`, unchecked; a negative amount gives it back."""
-    for hop in range(hops):
-        arc = path[hop]
-        books.residual[arc] -= amount
-        books.room[arc] = max(books.residual[arc], 0) if books.up[arc] else 0
-    if books.limits_nodes:
-        nodes = books.node_residual
-        nodes[graph.tail[path[0]]] -= amount
-        for hop in range(hops):
-            nodes[graph.head[path[hop]]] -= amount
-        for arc in range(len(books.room)):
-            least = min(books.residual[arc], nodes[graph.tail[arc]], nodes[graph.head[arc]])
-            books.room[arc] = max(least, 0) if books.up[arc] else 0
+    """A path does not join the request's ends, or lacks the bandwidth."""
 
 
 class Ledger:
     """Checks and records reservations. Its arrays change in place, and only through its methods.
 
     `capacity` includes overbooking. `residual` is capacity less reservations, and is negative only
-    after a capacity was cut below them. `room` is what a new LSP can have on an arc: 0 if it is
-    down, else the least of its own residual and those of its two nodes.
+    after a capacity was cut below them. `available` is what a new LSP can have on an arc: 0 if it
+    is down, else the least of its own residual and those of its two nodes.
     """
 
     def __init__(self, network: Network, overbook: float = 1.0) -> None:
@@ -67,34 +40,34 @@ class Ledger:
         self._overbook = Fraction(str(overbook))
         self.capacity = np.array([self._booked(arc.capacity) for arc in network.arcs], np.int64)
         self.residual = self.capacity.copy()
-        self.room = self.capacity.copy()
+        self.available = self.room = self.capacity.copy()
         self.up = np.ones(len(network.arcs), dtype=np.bool_)
         self.node_residual = np.full(len(network.nodes), UNLIMITED, dtype=np.int64)
         for node, capacity in network.node_capacity.items():
             self.node_residual[network.node_index[node]] = self._booked(capacity)
-        self.books = Books(
-            self.residual, self.room, self.up, self.node_residual, bool(network.node_capacity)
+        self.arrays = LedgerArrays(
+            self.residual, self.available, self.up, self.node_residual, bool(network.node_capacity)
         )
         self.reservations: dict[int, tuple[Request, Path]] = {}
         self._ends = {arc.id: (arc.source, arc.target) for arc in network.arcs}
         # One element of a memoryview is several times quicker to reach than one of an array.
-        self._room, self._residual = self.room.data, self.residual.data
+        self._available, self._residual = self.available.data, self.residual.data
         self._asked = np.zeros((), dtype=np.int64)
-        self._refresh_room()
+        self._refresh_available()
 
     def reserved(self, arc_id: int) -> int:
         return int(self.capacity[arc_id] - self.residual[arc_id])
 
     def usable(self, bandwidth: int) -> Mask:
-        """Return a new mask of the arcs with room for `bandwidth`."""
+        """Return a new mask of the arcs that have `bandwidth` available."""
         # NumPy compares with an array twice as fast as with a Python number.
         self._asked[()] = bandwidth
-        return self.room >= self._asked
+        return self.available >= self._asked
 
     def check(self, request: Request, path: Path) -> None:
-        """Raise PathError unless `path` joins the request's ends, without a loop, and has room."""
+        """Raise PathError unless `path` joins the request's ends, without a loop, and fits."""
         node, target, bandwidth, _, _ = request
-        ends, room, visited = self._ends, self._room, {node}
+        ends, available, visited = self._ends, self._available, {node}
         for arc in path:
             if arc not in ends:
                 raise PathError(f"{self.network.name} has no link with the id {arc!r}")
@@ -103,8 +76,8 @@ class Ledger:
                 raise PathError(f"the path is at {node!r}, but link {arc} leaves {tail!r}")
             if head in visited:
                 raise PathError(f"the path visits {head!r} twice")
-            if room[arc] < bandwidth:
-                raise PathError(self._no_room(arc, bandwidth))
+            if available[arc] < bandwidth:
+                raise PathError(self._shortage(arc, bandwidth))
             visited.add(node := head)
         if node != target or not path:
             raise PathError(f"the path ends at {node!r}, not at {target!r}")
@@ -117,13 +90,13 @@ class Ledger:
         self.require_free(request.id)
         self.check(request, path)
         self.reservations[request.id] = request, path
-        if self.books.limits_nodes:
+        if self.arrays.limits_nodes:
             self._take(path, request.bandwidth)
         else:
             # What `take` does on arcs known to be up, without the cost of calling compiled code.
-            room, residual, bandwidth = self._room, self._residual, request.bandwidth
+            available, residual, bandwidth = self._available, self._residual, request.bandwidth
             for arc in path:
-                room[arc] = residual[arc] = residual[arc] - bandwidth
+                available[arc] = residual[arc] = residual[arc] - bandwidth
 
     def release(self, request_id: int) -> tuple[Request, Path]:
         if request_id not in self.reservations:
@@ -135,33 +108,33 @@ class Ledger:
     def set_up(self, arc_ids: Iterable[int], up: bool) -> None:
         """Mark arcs up or down. Reservations on them stay until they are released."""
         self.up[list(arc_ids)] = up
-        self._refresh_room()
+        self._refresh_available()
 
     def set_capacity(self, arc_id: int, capacity: int) -> None:
         booked = self._booked(capacity)
         self.residual[arc_id] += booked - self.capacity[arc_id]
         self.capacity[arc_id] = booked
-        self._refresh_room()
+        self._refresh_available()
 
     def _booked(self, capacity: int) -> int:
         return min(int(capacity) * self._overbook.numerator // self._overbook.denominator, WIDEST)
 
     def _take(self, path: Path, amount: int) -> None:
-        take(self.graph, self.books, np.array(path, dtype=np.int64), len(path), amount)
+        take(self.graph, self.arrays, np.array(path, dtype=np.int64), len(path), amount)
 
-    def _refresh_room(self) -> None:
+    def _refresh_available(self) -> None:
         nodes = np.minimum(self.node_residual[self.graph.tail], self.node_residual[self.graph.head])
-        self.room[:] = np.minimum(self.residual, nodes).clip(0) * self.up
+        self.available[:] = np.minimum(self.residual, nodes).clip(0) * self.up
 
-    def _no_room(self, arc: int, bandwidth: int) -> str:
+    def _shortage(self, arc: int, bandwidth: int) -> str:
         tail, head = self._ends[arc]
         link = f"the link from {tail!r} to {head!r}"
         if not self.up[arc]:
             return f"{link} is down"
-        room = self._room[arc]
+        left = self._available[arc]
         if self._residual[arc] >= bandwidth:
-            full = tail if self.node_residual[self.graph.tail[arc]] == room else head
+            full = tail if self.node_residual[self.graph.tail[arc]] == left else head
             link = f"node {full!r}"
         return (
-            f"{link} has {format_rate(room)} left, and the request needs {format_rate(bandwidth)}"
+            f"{link} has {format_rate(left)} left, and the request needs {format_rate(bandwidth)}"
         )

@@ -1,7 +1,7 @@
 """An algorithm and a ledger: the one decision maker behind the simulator and the route server."""
 
 import heapq
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from ..topologies import InputError, Network
 from ..topologies.units import MAX_BANDWIDTH
-from .kernels.bulk import Chunk, Decisions, Outcome, new_chunk, nobody_alive, with_room
+from .base import CompiledAlgorithm
+from .kernels import bulk
+from .kernels.bulk import Chunk, Decision, Decisions
 from .kernels.compiled import Ints, Mask
 from .kernels.search import reaches
 from .ledger import Ledger
@@ -39,14 +41,14 @@ class Router:
         self.algorithm = adapt(algorithm)
         self.algorithm.attach(self.ledger, seed)
         self._nodes = network.node_index
-        self._alive = nobody_alive(len(network.nodes))
+        self._alive = bulk.nobody_alive(len(network.nodes))
         self._leaving: list[tuple[float, int]] = []
         self._unnamed = 0
 
     @property
     def notes(self) -> list[str]:
         """What the user should know of how the algorithm works here, such as sampled pairs."""
-        return self.algorithm.notes
+        return self.algorithm.current_notes()
 
     def observe(self, request: Request) -> None:
         """Tell the algorithm of an arrival: once for each real request."""
@@ -74,7 +76,7 @@ class Router:
         return self.algorithm.admit(request)
 
     def fits(self, request: Request, excluded: Collection[int] = ()) -> bool:
-        """Tell whether any path has room, whatever the algorithm would do."""
+        """Tell whether any path fits, whatever the algorithm would do."""
         usable, algorithm = self._usable(request, excluded), self.algorithm
         return reaches(algorithm.graph, algorithm.search, usable, *algorithm.ends(request))
 
@@ -111,15 +113,46 @@ class Router:
         """Decide many requests, exactly as `admit` and `release` would one by one.
 
         Nodes are indices into `network.nodes`. An LSP is released before the first request that
-        arrives at or after its departure, in this call or a later one, and in no other way. `ids`
-        tell a batch algorithm which of the requests that it planned these are.
+        arrives at or after its departure, in this call or a later one. `ids` are the requests' own,
+        which the algorithm sees and `unschedule` needs.
         """
-        chunk = new_chunk(self.network, sources, targets, bandwidths, arrivals, departures)
-        if self.algorithm.compiled:
-            arcs = self._run_compiled(chunk, paths)
+        chunk = bulk.new_chunk(
+            self.network, sources, targets, bandwidths, arrivals, departures, ids
+        )
+        if isinstance(self.algorithm, CompiledAlgorithm):
+            arcs = self._run_compiled(self.algorithm, chunk, paths)
         else:
             arcs = self._run_through_hooks(chunk, ids, paths)
         return Decisions(chunk.outcome, chunk.hops, arcs)
+
+    def unschedule(self) -> dict[int, float]:
+        """Make ordinary reservations of the LSPs alive that `run` admitted under given ids.
+
+        They then no longer leave by themselves. Return their departures by id, infinite for never.
+        """
+        leaving, self._leaving = self._leaving, []
+        alive, self._alive = self._alive, bulk.nobody_alive(len(self._nodes))
+        for key, bandwidth, path, departure in bulk.contents(alive):
+            if key == bulk.NO_ID:
+                self._enter(key, bandwidth, path, departure)
+                continue
+            ends = self.network.arcs[path[0]].source, self.network.arcs[path[-1]].target
+            self.ledger.reservations[key] = Request(*ends, bandwidth, key), path
+            leaving.append((departure, key))
+        return dict(sorted((key, departure) for departure, key in leaving))
+
+    def schedule(self, departures: Mapping[int, float]) -> None:
+        """Hand reservations over to `run`, which will release them at these times."""
+        for key, departure in departures.items():
+            if isinstance(self.algorithm, CompiledAlgorithm):
+                request, path = self.ledger.reservations.pop(key)
+                self._enter(key, request.bandwidth, path, departure)
+            else:
+                heapq.heappush(self._leaving, (departure, key))
+
+    def _enter(self, key: int, bandwidth: int, path: Path, departure: float) -> None:
+        self._alive = bulk.enlarged(self._alive)
+        bulk.enter(self._alive, int(key), int(bandwidth), np.array(path), float(departure))
 
     @cached_property
     def _exact_mira(self) -> Mira:
@@ -144,14 +177,15 @@ class Router:
             usable[list(excluded)] = False
         return usable
 
-    def _run_compiled(self, chunk: Chunk, paths: bool) -> Ints:
+    def _run_compiled(self, algorithm: CompiledAlgorithm, chunk: Chunk, paths: bool) -> Ints:
+        fixed = algorithm.graph, algorithm.search, algorithm.state, self.ledger.arrays
         at, nodes = 0, len(self._nodes)
         while at < len(chunk.source):
-            self._alive = with_room(self._alive)
+            self._alive = bulk.enlarged(self._alive)
             if paths and chunk.arcs[:1].sum() + nodes > len(chunk.arcs):
                 more = len(chunk.arcs) + len(chunk.source) + nodes
                 chunk = chunk._replace(arcs=np.pad(chunk.arcs, (0, more)))
-            at = self.algorithm.route_many(self._alive, chunk, at)
+            at = algorithm.kernels.loop(*fixed, self._alive, chunk, at)
         return chunk.arcs[1 : 1 + chunk.arcs[:1].sum()]
 
     def _run_through_hooks(self, chunk: Chunk, ids: ArrayLike | None, paths: bool) -> Ints:
@@ -168,11 +202,12 @@ class Router:
             request = Request(names[source], names[target], bandwidth, key, arrival)
             path = self.admit(request)
             if path is None:
-                chunk.outcome[at] = Outcome.DECLINED if self.fits(request) else Outcome.NO_CAPACITY
+                chunk.outcome[at] = (
+                    Decision.DECLINED if self.fits(request) else Decision.NO_CAPACITY
+                )
                 continue
             chunk.hops[at] = len(path)
             if paths:
                 arcs.append(path)
-            if departure < np.inf:
-                heapq.heappush(self._leaving, (departure, key))
+            heapq.heappush(self._leaving, (departure, key))
         return np.array([arc for path in arcs for arc in path], dtype=np.int64)

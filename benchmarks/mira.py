@@ -57,11 +57,11 @@ def time_networkx(network: Network, requests: Requests, stride: int) -> float:
     router, times = Router(network, "mira"), []
     for key, (source, target, size) in enumerate(requests.rows()):
         request = Request(network.nodes[source], network.nodes[target], size, key)
-        room, path = router.ledger.room.tolist(), router.admit(request)
+        available, path = router.ledger.available.tolist(), router.admit(request)
         if key % stride == 0:
             graph = nx.DiGraph()
             for arc in network.arcs:
-                graph.add_edge(arc.source, arc.target, capacity=room[arc.id])
+                graph.add_edge(arc.source, arc.target, capacity=available[arc.id])
             began = time.process_time()
             theirs = networkx_mira(graph, network, request)
             times.append(time.process_time() - began)
@@ -75,8 +75,8 @@ def time_networkx(network: Network, requests: Requests, stride: int) -> float:
 def scipy_flows(router: Router) -> Callable[[], list[int]]:
     """Every pair's maximum flow, afresh, in Mbit/s: SciPy takes only 32-bit capacities."""
     graph, index = router.ledger.graph, router.network.node_index
-    room = (router.ledger.room // MBIT).astype(np.int32)
-    matrix = csr_array((room, (graph.tail, graph.head)), shape=(len(index), len(index)))
+    available = (router.ledger.available // MBIT).astype(np.int32)
+    matrix = csr_array((available, (graph.tail, graph.head)), shape=(len(index), len(index)))
     pairs = [(index[a], index[b]) for a, b in router.network.pairs]
     return lambda: [maximum_flow(matrix, a, b).flow_value for a, b in pairs]
 
@@ -94,7 +94,7 @@ def compare_on_rf1239(network: Network, count: int) -> None:
     work = f"{network.name}, 2,000 pairs, {count:,} requests ({rejected:,} rejected)"
     report(work, ours, "SciPy's maxflows alone", min(theirs, at_first), 50)
     mira.critical_arcs(Request(*pairs[0], 1))
-    if (mira.state.flows.value // MBIT).tolist() != scipy_flows(router)():
+    if (mira.interference.flows.value // MBIT).tolist() != scipy_flows(router)():
         raise SystemExit("the repaired flows differ from SciPy's")
 
 

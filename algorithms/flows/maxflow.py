@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...topologies import InputError
-from ..kernels.compiled import Ints, Mask, lean_kernel, signed, step
+from ..kernels.compiled import Ints, Mask, kernel, signed, step
 from ..kernels.graph import Graph
 from ..routing.pairs import Pairs
 from .flownet import FlowNet, build_flow_net, connect, find_components, maximise, send
@@ -99,40 +99,40 @@ def _list_critical(net: FlowNet, flows: Flows, pair: int, delta: int) -> None:
     flows.listed[pair] = count
 
 
-@lean_kernel
-def update(net: FlowNet, flows: Flows, room: Ints, delta: int) -> None:
-    """Bring flows and critical arcs up to date with `room`. A `delta` of 1 gives the exact ones.
+@kernel
+def update(net: FlowNet, flows: Flows, available: Ints, delta: int) -> None:
+    """Bring flows and critical arcs up to date. A `delta` of 1 gives the exact ones.
 
     Those are the same for every maximum flow. Δ-critical arcs are not, so their flows are computed
     afresh: repaired ones would make them depend on every dry run before.
     """
     afresh = False
-    for arc in range(len(room)):
-        if room[arc] != flows.capacity[arc]:
+    for arc in range(len(available)):
+        if available[arc] != flows.capacity[arc]:
             if delta > 1 or flows.capacity[arc] < 0:
-                flows.capacity[arc], afresh = room[arc], True
+                flows.capacity[arc], afresh = available[arc], True
             else:
-                resize(net, flows, arc, room[arc])
+                resize(net, flows, arc, available[arc])
     for pair in range(len(flows.source)):
         if afresh:
             source, target = flows.source[pair], flows.target[pair]
-            flows.value[pair] = maximise(net, flows.spare[pair], room, source, target)
+            flows.value[pair] = maximise(net, flows.spare[pair], available, source, target)
         if afresh or flows.stale[pair]:
             flows.stale[pair] = False
             _list_critical(net, flows, pair, delta)
 
 
-@lean_kernel
+@kernel
 def _values(
-    net: FlowNet, spare: Ints, room: Ints, sources: Ints, targets: Ints, values: Ints
+    net: FlowNet, spare: Ints, available: Ints, sources: Ints, targets: Ints, values: Ints
 ) -> None:
     for pair in range(len(values)):
-        values[pair] = maximise(net, spare, room, sources[pair], targets[pair])
+        values[pair] = maximise(net, spare, available, sources[pair], targets[pair])
 
 
-def max_flow_values(graph: Graph, room: Ints, sources: ArrayLike, targets: ArrayLike) -> Ints:
+def max_flow_values(graph: Graph, available: Ints, sources: ArrayLike, targets: ArrayLike) -> Ints:
     """Return the maximum flow, in bit/s, from each source to its target (node indices)."""
     sources, targets = np.array(sources, dtype=np.int64), np.array(targets, dtype=np.int64)
-    values, spare = np.zeros(len(sources), np.int64), np.zeros(2 * len(room), np.int64)
-    _values(build_flow_net(graph), spare, room, sources, targets, values)
+    values, spare = np.zeros(len(sources), np.int64), np.zeros(2 * len(available), np.int64)
+    _values(build_flow_net(graph), spare, available, sources, targets, values)
     return values

@@ -21,7 +21,7 @@ from ...topologies.model import Network, Pair
 from ..kernels.compiled import Floats, Mask
 from ..request import Path
 
-Route = tuple[int, Path, float]  # a commodity's index, one of its paths, and bit/s on it
+PathFlow = tuple[int, Path, float]  # a commodity's index, one of its paths, and bit/s on it
 
 _TOLERANCE = 1e-7  # that of HiGHS
 _TIE_BREAK = 1e-11  # of equally priced paths, the search takes the shortest
@@ -33,7 +33,7 @@ class Flow:
     """A solution in bit/s: what each commodity gets, and its paths with their rates."""
 
     served: Floats
-    routes: list[Route]
+    routes: list[PathFlow]
 
 
 @dataclass(frozen=True)
@@ -128,23 +128,23 @@ class FlowProgram:
             rising = rising & ~stuck
         return shares * self._unit
 
-    def on_whole_paths(self, flow: Flow) -> list[Route]:
-        """Keep each commodity on one of its paths: the one with most room for it, then shortest.
+    def on_whole_paths(self, flow: Flow) -> list[PathFlow]:
+        """Keep each commodity on one of its paths: the one with most left for it, then shortest.
 
         Commodities that `flow` does not split go first and stay; the others follow, largest first.
         """
         choices = defaultdict[int, list[Path]](list)
         for owner, path, _ in flow.routes:
             choices[owner].append(path)
-        room = self._limits * self._unit
+        available = self._limits * self._unit
         routes = []
         for owner in sorted(choices, key=lambda k: (len(choices[k]) > 1, -flow.served[k])):
             rates = {
-                path: min(flow.served[owner], room[self._columns[owner, path]].min())
+                path: min(flow.served[owner], available[self._columns[owner, path]].min())
                 for path in sorted(choices[owner], key=len)
             }
             path = max(rates, key=rates.__getitem__)
-            room[self._columns[owner, path]] -= rates[path]
+            available[self._columns[owner, path]] -= rates[path]
             routes.append((owner, path, float(rates[path])))
         return routes
 

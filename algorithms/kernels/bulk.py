@@ -1,33 +1,35 @@
-"""Many requests in one compiled loop: the steps that every algorithm's loop shares.
+"""The compiled request loop: departures, then an algorithm's decision, then the reservation."""
 
-    while arrive(graph, search, books, alive, chunk, at):
-        hops = ...  # a search over chunk.usable
-        settle(graph, search, books, alive, chunk, at, hops)
-        at += 1
-    return at
-
-The loop stops early when an array is full; the router makes room and calls it again.
-"""
-
+from collections.abc import Callable, Iterator
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...topologies import InputError, Network
 from ...topologies.units import MAX_BANDWIDTH
-from ..ledger import Books, take
-from .compiled import Floats, Ints, Mask, step
+from ..request import Path
+from .compiled import Floats, Ints, Mask, kernel, specialise, step
 from .graph import Graph
 from .heap import pop, push
-from .search import Search, reaches, shuffle_ties
+from .reserve import LedgerArrays, take
+from .search import Search, shuffle_ties
+
+# The indices of a request's source and target, and its bandwidth.
+Demand = tuple[int, int, int]
+# What a kernel returns in place of the hops if it will not use a path that fits.
+DECLINE = -1
+NO_ID = -(2**63)
 
 
-class Outcome(IntEnum):
+class Decision(IntEnum):
     ADMITTED = 0
     NO_CAPACITY = 1
-    DECLINED = 2  # a path had room, and the algorithm chose not to use it
+    DECLINED = 2  # a path fitted, and the algorithm chose not to use it
+
+
+Outcome = Decision
 
 
 class Decisions(NamedTuple):
@@ -46,7 +48,8 @@ class Chunk(NamedTuple):
     bandwidth: Ints
     arrival: Floats
     departure: Floats
-    usable: Mask  # the arcs with room for the request at hand
+    id: Ints  # empty if the caller gave none
+    usable: Mask  # the arcs on which the request at hand fits
     outcome: NDArray[np.int8]
     hops: Ints
     arcs: Ints  # element 0 counts the arcs written after it; empty if paths are not kept
@@ -59,6 +62,7 @@ def new_chunk(
     bandwidths: ArrayLike,
     arrivals: ArrayLike | None,
     departures: ArrayLike | None,
+    ids: ArrayLike | None,
 ) -> Chunk:
     """Check the requests. Compiled code checks no index, so nothing wrong may get past here."""
     source, target, bandwidth = map(_whole, (sources, targets, bandwidths))
@@ -67,7 +71,8 @@ def new_chunk(
         np.full(count, absent) if column is None else np.require(column, np.float64, ["C", "W"])
         for column, absent in ((arrivals, 0.0), (departures, np.inf))
     )
-    if any(c.shape != (count,) for c in (source, target, bandwidth, arrival, departure)):
+    key = source if ids is None else _whole(ids)
+    if any(c.shape != (count,) for c in (source, target, bandwidth, arrival, departure, key)):
         raise InputError("requests: the arrays must be flat and of one length")
     if count and not all(0 <= ends.min() <= ends.max() < nodes for ends in (source, target)):
         raise InputError(f"requests: a node index is outside 0 to {nodes - 1}")
@@ -83,6 +88,7 @@ def new_chunk(
         bandwidth,
         arrival,
         departure,
+        id=key[:0] if ids is None else key,
         usable=np.zeros(len(network.arcs), dtype=np.bool_),
         outcome=np.zeros(count, dtype=np.int8),
         hops=np.zeros(count, dtype=np.int64),
@@ -93,14 +99,14 @@ def new_chunk(
 def _whole(column: ArrayLike) -> Ints:
     numbers = np.atleast_1d(column)
     if numbers.size and numbers.dtype.kind not in "iu":
-        raise InputError("requests: nodes and bandwidths must be whole numbers")
+        raise InputError("requests: nodes, bandwidths and ids must be whole numbers")
     return np.require(numbers, np.int64, ["C", "W"])
 
 
 class Alive(NamedTuple):
-    """The LSPs that will leave: a heap of departures, each naming a chain of cells.
+    """The LSPs in the loop's care: a heap of departures, each naming a chain of cells.
 
-    The first cell of a chain holds the bandwidth, and each of the others one arc.
+    The cells of a chain hold the id, the bandwidth, and then one arc each.
     """
 
     departure: Floats
@@ -120,7 +126,7 @@ def nobody_alive(nodes: int) -> Alive:
     return Alive(np.zeros(0), none, none, none, np.zeros(3, np.int64), np.zeros(nodes, np.int64))
 
 
-def with_room(alive: Alive) -> Alive:
+def enlarged(alive: Alive) -> Alive:
     """Return `alive`, enlarged if it might not hold one more LSP."""
     counts, nodes = alive.counts, len(alive.path)
     if counts[LSPS] == len(alive.departure):
@@ -128,7 +134,7 @@ def with_room(alive: Alive) -> Alive:
         alive = alive._replace(
             departure=np.pad(alive.departure, more), first_cell=np.pad(alive.first_cell, more)
         )
-    if counts[FREE_CELLS] < nodes:
+    if counts[FREE_CELLS] <= nodes:
         cells = len(alive.content)
         added = cells + nodes + 4096
         chain = np.arange(cells + 1, cells + added + 1, dtype=np.int64)
@@ -142,80 +148,127 @@ def with_room(alive: Alive) -> Alive:
     return alive
 
 
+@kernel
+def enter(alive: Alive, key: int, bandwidth: int, path: Ints, departure: float) -> None:
+    """Add an LSP, for which there must be cells."""
+    counts, cell = alive.counts, alive.counts[FIRST_FREE]
+    push(alive.departure, alive.first_cell, counts[LSPS], departure, cell)
+    alive.content[cell], cell = key, alive.next_cell[cell]
+    alive.content[cell] = bandwidth
+    for arc in path:
+        cell = alive.next_cell[cell]
+        alive.content[cell] = arc
+    counts[FIRST_FREE], alive.next_cell[cell] = alive.next_cell[cell], -1
+    counts[LSPS] += 1
+    counts[FREE_CELLS] -= len(path) + 2
+
+
+def contents(alive: Alive) -> Iterator[tuple[int, int, Path, float]]:
+    """Yield each LSP's id, bandwidth, path and departure."""
+    content, next_cell = alive.content.tolist(), alive.next_cell.tolist()
+    for at, cell in enumerate(alive.first_cell[: alive.counts[LSPS]].tolist()):
+        chain = [content[cell]]
+        while (cell := next_cell[cell]) >= 0:
+            chain.append(content[cell])
+        yield chain[0], chain[1], tuple(chain[2:]), float(alive.departure[at])
+
+
 @step
-def depart(graph: Graph, books: Books, alive: Alive) -> int:
-    """Release the LSP that leaves first. Its path stays in `alive.path`; return its hops."""
+def _depart(graph: Graph, ledger: LedgerArrays, alive: Alive) -> None:
+    """Release the LSP that leaves first."""
     counts, first = alive.counts, alive.first_cell[0]
     pop(alive.departure, alive.first_cell, counts[LSPS])
     counts[LSPS] -= 1
-    hops, cell = 0, first
+    hops, cell = 0, alive.next_cell[first]
+    bandwidth = alive.content[cell]
     while alive.next_cell[cell] >= 0:
         cell = alive.next_cell[cell]
         alive.path[hops] = alive.content[cell]
         hops += 1
-    take(graph, books, alive.path, hops, -alive.content[first])
-    alive.next_cell[cell] = counts[FIRST_FREE]
-    counts[FIRST_FREE] = first
-    counts[FREE_CELLS] += hops + 1
-    return hops
+    take(graph, ledger, alive.path, hops, -bandwidth)
+    alive.next_cell[cell], counts[FIRST_FREE] = counts[FIRST_FREE], first
+    counts[FREE_CELLS] += hops + 2
 
 
 @step
-def begin(search: Search, books: Books, usable: Mask, bandwidth: int) -> None:
-    """Mark the arcs that have room for a new request, and draw its random ties."""
-    room = books.room
-    for arc in range(len(room)):
-        usable[arc] = room[arc] >= bandwidth
+def begin(search: Search, ledger: LedgerArrays, usable: Mask, bandwidth: int) -> None:
+    """Mark the arcs on which a new request fits, and draw its random ties."""
+    available = ledger.available
+    for arc in range(len(available)):
+        usable[arc] = available[arc] >= bandwidth
     if search.dice[0]:
         shuffle_ties(search)
 
 
 @step
-def arrive(graph: Graph, search: Search, books: Books, alive: Alive, chunk: Chunk, at: int) -> bool:
-    """Release what left by the time of request `at`, and mark the arcs that have room for it.
-
-    Return False, with nothing done, at the end of the chunk or when an array is full.
-    """
-    counts, nodes = alive.counts, len(alive.path)
-    if at == len(chunk.source) or counts[LSPS] == len(alive.departure):
-        return False
-    if counts[FREE_CELLS] < nodes or (len(chunk.arcs) and chunk.arcs[0] + nodes > len(chunk.arcs)):
-        return False
-    while counts[LSPS] and alive.departure[0] <= chunk.arrival[at]:
-        depart(graph, books, alive)
-    begin(search, books, chunk.usable, chunk.bandwidth[at])
-    return True
+def _ignore_arrival(graph: Graph, search: Search, state: Any, demand: Demand) -> None:
+    pass
 
 
 @step
-def settle(
-    graph: Graph, search: Search, books: Books, alive: Alive, chunk: Chunk, at: int, hops: int
-) -> None:
-    """Reserve `search.path[:hops]` for request `at`, or record why it was rejected.
+def _ignore_count(state: Any, change: int) -> None:
+    pass
 
-    `hops` is 0 if the algorithm gave no path, or -1 if it also knows that none has room.
+
+# In each algorithm's copy of `_loop`, these names mean its own kernels.
+_route: Callable[..., int]
+_observe, _count = _ignore_arrival, _ignore_count
+
+
+def _loop(
+    graph: Graph,
+    search: Search,
+    state: Any,
+    ledger: LedgerArrays,
+    alive: Alive,
+    chunk: Chunk,
+    at: int,
+) -> int:
+    """Decide the requests from `at` on. Return where it stopped: the end, or a full array."""
+    counts, nodes, arcs = alive.counts, len(alive.path), chunk.arcs
+    while at < len(chunk.source):
+        full = counts[LSPS] == len(alive.departure) or counts[FREE_CELLS] <= nodes
+        if full or (len(arcs) and arcs[0] + nodes > len(arcs)):
+            break
+        while counts[LSPS] and alive.departure[0] <= chunk.arrival[at]:
+            _depart(graph, ledger, alive)
+            _count(state, -1)
+        bandwidth = chunk.bandwidth[at]
+        demand = chunk.source[at], chunk.target[at], bandwidth
+        begin(search, ledger, chunk.usable, bandwidth)
+        _observe(graph, search, state, demand)
+        hops = _route(graph, search, state, chunk.usable, demand)  # noqa: F821
+        if hops > 0:
+            take(graph, ledger, search.path, hops, bandwidth)
+            _count(state, 1)
+            chunk.hops[at] = hops
+            if len(arcs):
+                for hop in range(hops):
+                    arcs[arcs[0] + 1 + hop] = search.path[hop]
+                arcs[0] += hops
+            if len(chunk.id) or chunk.departure[at] < np.inf:
+                key = chunk.id[at] if len(chunk.id) else NO_ID
+                enter(alive, key, bandwidth, search.path[:hops], chunk.departure[at])
+        else:
+            chunk.outcome[at] = Decision.DECLINED.value if hops else Decision.NO_CAPACITY.value
+        at += 1
+    return at
+
+
+class Kernels:
+    """An algorithm's compiled hooks, and the request loop that calls them.
+
+    `route(graph, search, state, usable, demand)` leaves a path in `search.path` and returns its
+    hops, 0 if none fits, or DECLINE. `observe(graph, search, state, demand)` learns of an arrival,
+    and `count(state, change)` that there is one LSP more or fewer.
     """
-    if hops <= 0:
-        fits = hops == 0 and reaches(
-            graph, search, chunk.usable, chunk.source[at], chunk.target[at]
-        )
-        chunk.outcome[at] = Outcome.DECLINED.value if fits else Outcome.NO_CAPACITY.value
-        return
-    path, counts = search.path, alive.counts
-    take(graph, books, path, hops, chunk.bandwidth[at])
-    chunk.hops[at] = hops
-    if len(chunk.arcs):
-        for hop in range(hops):
-            chunk.arcs[chunk.arcs[0] + 1 + hop] = path[hop]
-        chunk.arcs[0] += hops
-    if chunk.departure[at] < np.inf:
-        cell = counts[FIRST_FREE]
-        push(alive.departure, alive.first_cell, counts[LSPS], chunk.departure[at], cell)
-        alive.content[cell] = chunk.bandwidth[at]
-        for hop in range(hops):
-            cell = alive.next_cell[cell]
-            alive.content[cell] = path[hop]
-        counts[FIRST_FREE] = alive.next_cell[cell]
-        alive.next_cell[cell] = -1
-        counts[LSPS] += 1
-        counts[FREE_CELLS] -= hops + 1
+
+    def __init__(
+        self,
+        route: Callable[..., int],
+        observe: Callable[..., None] | None = None,
+        count: Callable[..., None] | None = None,
+    ) -> None:
+        self.route, self.observe, self.count = route, observe, count
+        hooks = {"_route": route, "_observe": observe or _observe, "_count": count or _count}
+        self.loop = specialise(_loop, route.__module__, **hooks)

@@ -1,17 +1,21 @@
-"""How the hot loops are compiled, and the array types that they take."""
+"""How the hot loops are compiled, and the array types that they take.
+
+Some of this reaches into Numba. Where a release lacks what it looks for, kernels do without: they
+run or compile more slowly, and decide the same.
+"""
 
 import hashlib
 import inspect
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.types.misc import unliteral
 from numba.extending import is_jitted
 from numpy.typing import NDArray
 
@@ -28,59 +32,72 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` with Numba on its first call, and keep the result on disk."""
+    """Compile `function` on its first call, and keep the result on disk.
+
+    It may make and return no array, so that it need not count references to them. Counting costs
+    more than a search of a small network, and much of the time to compile.
+    """
     return _compile(function)
 
 
-def lean_kernel(function: Function) -> Function:
-    """A kernel that makes and returns no array, and so need not count references to them.
-
-    Counting costs more than a search of a small network, and much of the time to compile.
-    """
-    return _compile(function, _nrt=False)
-
-
 def step(function: Function) -> Function:
-    """A lean kernel that is inlined in the kernels that call it. Python cannot call it."""
+    """A kernel that is inlined in the kernels that call it. Python cannot call it."""
 
     def refuse(*_: Any) -> None:
         raise TypeError(f"{function.__name__} can be called only from compiled code")
 
-    dispatcher: Any = _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    dispatcher: Any = _compile(function, no_cpython_wrapper=True, forceinline=True)
+    if not (hasattr(dispatcher, "_insert") and hasattr(dispatcher, "_compile_for_args")):
+        return _compile(function, forceinline=True)
     # Left alone, Numba would jump to the entry that is not there.
     dispatcher._insert, dispatcher._compile_for_args = lambda *_: None, refuse
     return cast(Function, dispatcher)
 
 
-def entry_point(function: Function, *example: Any) -> Function:
-    """Return a kernel's code for arguments typed like `example`, which every call must then be.
+def specialise(template: Function, module: str, **callees: Callable[..., Any]) -> Function:
+    """Return a kernel for `module`: a copy of `template` in which these global names are rebound.
+
+    Numba could not keep the result on disk if the callees were arguments or in a closure.
+    """
+    copy = FunctionType(template.__code__, template.__globals__ | callees)
+    copy.__module__, copy.__qualname__ = module, f"{template.__name__}_{module.rpartition('.')[2]}"
+    return _compile(cast(Function, copy))
+
+
+def bind(function: Any, first: tuple[Any, ...], *example: Any) -> Callable[..., Any]:
+    """Fix a kernel's first arguments. In every call, the others must be typed like `example`.
 
     An ordinary call first works out the type of every array, which can take longer than the work.
     """
-    dispatcher: Any = function
-    if not is_jitted(dispatcher):
-        return function
-    return cast(Function, dispatcher.compile(tuple(map(numba.typeof, example))))
+    if is_jitted(function):
+        function = function.compile(tuple(map(numba.typeof, (*first, *example))))
+    return partial(function, *first)
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(
-        function
-    )
+    options |= {"_nrt": False, "no_cfunc_wrapper": True}
+    known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
+    options = {name: value for name, value in options.items() if hasattr(known, name)}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT, for a debugger or coverage
         return function
     # Numba would compile a kernel once more for each constant that another kernel passes to it.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
-    try:
-        disk = FunctionCache(function)
-    except RuntimeError:  # No folder is writable: compile in every process.
-        return cast(Function, dispatcher)
+    template = getattr(dispatcher, "get_call_template", None)
+    if template and (unliteral := getattr(numba.types, "unliteral", None)):
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     # This is cache=True, but for the stamp. Numba's own covers only the kernel's file, and would
     # keep stale copies of the kernels that it calls in other files after an upgrade.
-    disk._cache_file._source_stamp = _stamp(function.__module__)
-    disk._cache_file._load_index = partial(_index_or_none, disk._cache_file._load_index)
-    dispatcher._cache = disk
+    with suppress(RuntimeError, ImportError, AttributeError):  # the first: no folder is writable
+        from numba.core.caching import FunctionCache
+
+        index = (disk := FunctionCache(function))._cache_file
+        index._load_index = partial(_index_or_none, index._load_index)
+        if hasattr(index, "_source_stamp"):
+            index._source_stamp = (
+                _stamp(function.__module__),
+                _stamp(function.__globals__["__name__"]),
+            )
+            dispatcher._cache = disk
     return cast(Function, dispatcher)
 
 

@@ -10,13 +10,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..request import Path
-from .compiled import Floats, Ints, Mask, lean_kernel, step, unsigned
+from .compiled import Floats, Ints, Mask, kernel, step, unsigned
 from .graph import Graph
 from .heap import pop, push
 
 Ties = Literal["lowest", "highest", "random"]
 
-# No arc has more room than this, so that a float holds any width exactly.
+# No arc has more bandwidth than this, so that a float holds any width exactly.
 WIDEST = 2**53
 
 
@@ -55,10 +55,10 @@ def new_search(graph: Graph, ties: Ties = "lowest", seed: int = 0) -> Search:
 
 def found(search: Search, hops: int) -> Path | None:
     """Return the path that the last search left."""
-    return tuple(search.path[:hops].tolist()) if hops else None
+    return tuple(search.path[:hops].tolist()) if hops > 0 else None
 
 
-@lean_kernel
+@kernel
 def shuffle_ties(search: Search) -> None:
     """Rank the nodes anew: once for each arrival, under random ties."""
     state = search.dice[0]
@@ -94,13 +94,13 @@ def dijkstra(
     usable: Mask,
     source: int,
     target: int,
-    room: Ints,
+    available: Ints,
     to_go: Floats,
     bound: float,
 ) -> int:
-    """The search behind the others. `room` and `to_go` may be empty.
+    """The search behind the others. `available` and `to_go` may be empty.
 
-    With `room`, the wider of equally light paths wins. With `to_go`, each node's least possible
+    With `available`, the wider of equally light paths wins. With `to_go`, each node's least
     distance to the target, paths that must come out heavier than `bound` are not followed.
     """
     distance, width, waiting = search.distance, search.width, search.waiting
@@ -127,7 +127,7 @@ def dijkstra(
                 continue
             if further > distance[head] or not usable[arc] or further == np.inf:
                 continue
-            wide = min(width[node], room[arc]) if len(room) else 0
+            wide = min(width[node], available[arc]) if len(available) else 0
             nearer = further < distance[head]
             if nearer or wide > width[head]:
                 distance[head], width[head], search.via[head] = further, wide, arc
@@ -139,7 +139,7 @@ def dijkstra(
     return trace(graph, search, source, target) if best < np.inf else 0
 
 
-@lean_kernel
+@kernel
 def shortest_path(
     graph: Graph, search: Search, weights: Floats, usable: Mask, source: int, target: int
 ) -> int:
@@ -147,13 +147,13 @@ def shortest_path(
 
     A `target` of -1 leaves the whole tree in `search.distance` and `search.via`.
     """
-    no_room, no_estimate = search.width[:0], weights[:0]
-    return dijkstra(graph, search, weights, usable, source, target, no_room, no_estimate, np.inf)
+    no_widths, no_estimate = search.width[:0], weights[:0]
+    return dijkstra(graph, search, weights, usable, source, target, no_widths, no_estimate, np.inf)
 
 
 @step
 def shortest_widest_path(
-    graph: Graph, search: Search, room: Ints, usable: Mask, source: int, target: int
+    graph: Graph, search: Search, available: Ints, usable: Mask, source: int, target: int
 ) -> int:
     """Find the cheapest of the widest paths. This narrows `usable` to the arcs that wide."""
     width, keys, values = search.width, search.keys, search.values
@@ -168,19 +168,19 @@ def shortest_widest_path(
             continue
         for slot in range(graph.out_start[node], graph.out_start[node + 1]):
             arc = graph.out_arc[slot]
-            head, through = graph.head[arc], min(wide, room[arc])
+            head, through = graph.head[arc], min(wide, available[arc])
             if usable[arc] and through > width[head]:
                 width[head] = through
                 push(keys, values, size, -float(through), head)
                 size += 1
     if not size:
         return 0
-    for arc in range(len(room)):
-        usable[arc] &= room[arc] >= width[target]
+    for arc in range(len(available)):
+        usable[arc] &= available[arc] >= width[target]
     return shortest_path(graph, search, graph.cost, usable, source, target)
 
 
-@lean_kernel
+@kernel
 def reaches(graph: Graph, search: Search, usable: Mask, source: int, target: int) -> bool:
     """Tell whether any usable path joins the two nodes.
 

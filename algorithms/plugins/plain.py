@@ -20,7 +20,7 @@ class PlainAlgorithm(Algorithm):
     def __init__(self, own: Any) -> None:
         if isinstance(own, type):
             raise InputError(f"algorithm: give an instance, as in {own.__name__}(), not the class")
-        self._own, self._name = own, type(own).__name__
+        self.own, self._name = own, type(own).__name__
         if not callable(getattr(own, "route", None)):
             raise InputError(f"algorithm: {self._name} has no method route(self, graph, request)")
         self._parallel = bool(getattr(own, "parallel_links", False))
@@ -42,10 +42,10 @@ class PlainAlgorithm(Algorithm):
         self._tell("released", request, path)
 
     def route(self, request: Request, usable: Mask) -> Path | None:
-        graph = self._view(request, usable)
-        with users_code(self._own.route, f"{self._name}.route"):
+        graph = self.view(request, usable)
+        with users_code(self.own.route, f"{self._name}.route"):
             try:
-                answer = self._own.route(graph, request)
+                answer = self.own.route(graph, request)
                 steps = list(answer) if isinstance(answer, Iterable) else None
             except nx.NetworkXNoPath:
                 return None
@@ -60,33 +60,33 @@ class PlainAlgorithm(Algorithm):
                 raise PathError("the path uses a link that this request must avoid")
         except PathError as error:
             raise PathError(
-                f"{place_of(self._own.route)}: {self._name}.route gave a wrong path from "
+                f"{place_of(self.own.route)}: {self._name}.route gave a wrong path from "
                 f"{request.source!r} to {request.target!r}: {error}"
             ) from None
         return path
 
     def _tell(self, hook: str, *arguments: Any) -> None:
-        if method := getattr(self._own, hook, None):
+        if method := getattr(self.own, hook, None):
             with users_code(method, f"{self._name}.{hook}"):
                 method(*arguments)
 
-    def _view(self, request: Request, usable: Mask) -> nx.DiGraph:
+    def view(self, request: Request, usable: Mask) -> nx.DiGraph:
         """Build a new graph, so that whatever the user does to it is forgotten."""
-        room, capacity = self.ledger.room.tolist(), self.ledger.capacity.tolist()
-        narrow = self.ledger.up & (self.ledger.room < request.bandwidth)
+        available, capacity = self.ledger.available.tolist(), self.ledger.capacity.tolist()
+        narrow = self.ledger.up & (self.ledger.available < request.bandwidth)
         shown = (usable if self._prune else usable | narrow).tolist()
         graph = nx.MultiDiGraph() if self._parallel else nx.DiGraph()
         graph.add_nodes_from(self.network.nodes)
         for ends, between in self._between.items():
             ids = [arc for arc in between if shown[arc]]
             if len(ids) > 1 and not self._parallel:
-                ids = [max(ids, key=room.__getitem__)]
+                ids = [max(ids, key=available.__getitem__)]
             for arc in map(self.network.arcs.__getitem__, ids):
                 graph.add_edge(
                     *ends,
                     *([arc.id] if self._parallel else []),
                     id=arc.id,
-                    residual=room[arc.id],
+                    residual=available[arc.id],
                     capacity=capacity[arc.id],
                     cost=arc.cost,
                     delay=arc.delay,
@@ -110,5 +110,5 @@ class PlainAlgorithm(Algorithm):
             if not ids:
                 which = f"with the key {key[0]!r:.60} " if between else ""
                 raise PathError(f"no link {which}leads from {tail!r:.60} to {head!r:.60}")
-            path.append(max(ids, key=lambda arc: (usable[arc], self.ledger.room[arc])))
+            path.append(max(ids, key=lambda arc: (usable[arc], self.ledger.available[arc])))
         return tuple(path)

@@ -64,6 +64,10 @@ def load_class(file: str, name: str) -> type:
         exec(compile(source, str(path), "exec"), vars(module))
     classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}
     algorithms = [key for key, value in classes.items() if hasattr(value, "route")]
+    if not name:  # One that the file only imports, to extend it, is not meant.
+        algorithms = [
+            a for a in algorithms if classes[a].__module__ == module.__name__
+        ] or algorithms
     if name in algorithms or (not name and len(algorithms) == 1):
         return classes[name or algorithms[0]]
     if name in classes or not algorithms:

@@ -1,6 +1,7 @@
 """Batch provisioning (Wong, 2002): what MIRA and PBR must be told is read off the batch itself.
 
-Requests keep their order, and an LSP once placed stays.
+Requests keep their order, and an LSP once placed stays. See his sections 4.4.4 and 4.4.7. A batch
+costs new flows for its pairs, or one linear program; a request then costs what it does online.
 """
 
 from collections import Counter, defaultdict, deque
@@ -31,12 +32,13 @@ class MiraBatch(Mira):
 
     def start(self) -> None:
         super().start()
-        self._online, self._online_notes = self.state, self.notes.copy()
+        self._online, self._online_notes = self.interference, self.notes.copy()
 
     def plan_batch(self, requests: Sequence[Request]) -> list[int]:
         # A batch of one interferes with nothing, so it protects the network's pairs, as Wong's.
         if len(requests) <= 1:
-            self.state, self.notes[:] = self._online, self._online_notes
+            self.state = self.interference = self._online
+            self.notes[:] = self._online_notes
             self.links_changed()
         else:
             demand: Counter[tuple[int, int]] = Counter()

@@ -2,7 +2,8 @@
 
 Pairs are ranked by present maxflow, smallest first, and each outweighs all after it. The paper's
 weights overflow a float, so paths are compared exactly, a digit to a pair: as many digits as fit
-make one search, and only the arcs of its best paths go on to the next.
+make one search, and only the arcs of its best paths go on to the next. The cost is MIRA's, and
+up to a search for each pair. Plain version: examples/papers/mira.py.
 """
 
 from dataclasses import dataclass
@@ -11,19 +12,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ..flows.maxflow import PAIR_BUDGET
-from ..kernels.bulk import Alive, Chunk, arrive, settle
-from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..kernels.bulk import Demand, Kernels
+from ..kernels.compiled import Floats, Ints, Mask, kernel, step
 from ..kernels.graph import Graph
-from ..kernels.search import Search, found, shortest_path
-from ..ledger import Books
-from ..request import Path, Request
-from .mira import CriticalLinks, Delta, Every, Interference, add_criticality, count_arrival
+from ..kernels.search import Search, shortest_path
+from .mira import CriticalLinks, Delta, Every, Interference, add_criticality, count_arrival, refresh
 
 # A float holds every whole number up to this.
 EXACT = 2**53
 
 
 class Ranking(NamedTuple):
+    interference: Interference
     order: Ints
     digits: Floats
     best: Mask  # the arcs of the paths that are best so far
@@ -46,7 +46,7 @@ def _sort_pairs(order: Ints, value: Ints) -> None:
 @step
 def _keep_best(graph: Graph, search: Search, ranking: Ranking, source: int, target: int) -> bool:
     """Keep the arcs of the lightest paths, and clear the digits. Tell whether there is a path."""
-    _, digits, best = ranking
+    _, _, digits, best = ranking
     if not shortest_path(graph, search, digits, best, source, target):
         return False
     distance, leads_on, queue = search.distance, search.waiting, search.values
@@ -69,21 +69,21 @@ def _keep_best(graph: Graph, search: Search, ranking: Ranking, source: int, targ
     return True
 
 
-@lean_kernel
-def _route(
-    graph: Graph,
-    search: Search,
-    state: Interference,
-    ranking: Ranking,
-    usable: Mask,
-    source: int,
-    target: int,
-) -> int:
-    flows, (order, digits, best) = state.flows, ranking
+@kernel
+def _observe(graph: Graph, search: Search, ranking: Ranking, demand: Demand) -> None:
+    count_arrival(graph, search, ranking.interference, demand)
+
+
+@kernel
+def _route(graph: Graph, search: Search, ranking: Ranking, usable: Mask, demand: Demand) -> int:
+    source, target, _ = demand
+    state, order, digits, best = ranking
+    refresh(state)
+    flows = state.flows
     _sort_pairs(order, flows.value)
     for arc in range(len(best)):
         best[arc], digits[arc] = usable[arc], 0
-    # Always leave room for the last digit, which counts the arcs that are critical for nobody.
+    # Always leave a place for the last digit, which counts the arcs that are critical for nobody.
     nodes = len(search.path)
     unit = EXACT
     for pair in order:
@@ -109,43 +109,17 @@ def _route(
     return shortest_path(graph, search, digits, best, source, target)
 
 
-@lean_kernel
-def _route_many(
-    graph: Graph,
-    search: Search,
-    books: Books,
-    alive: Alive,
-    chunk: Chunk,
-    at: int,
-    state: Interference,
-    ranking: Ranking,
-) -> int:
-    while arrive(graph, search, books, alive, chunk, at):
-        count_arrival(state)
-        source, target = chunk.source[at], chunk.target[at]
-        hops = _route(graph, search, state, ranking, chunk.usable, source, target)
-        settle(graph, search, books, alive, chunk, at, hops or -1)
-        at += 1
-    return at
-
-
 @dataclass(kw_only=True, eq=False)
 class LexicographicMira(CriticalLinks):
     """MIRA that protects the pair with the smallest maxflow first, then the next."""
+
+    kernels = Kernels(_route, _observe)
 
     delta: Delta = None
     every: Every = 1
 
     def start(self) -> None:
         self.keep_flows(PAIR_BUDGET, delta=self.delta, every=self.every)
-        order, arcs = np.arange(len(self.state.alpha), dtype=np.int64), len(self.network.arcs)
-        self._ranking = Ranking(order, np.zeros(arcs), np.zeros(arcs, dtype=np.bool_))
-
-    def route(self, request: Request, usable: Mask) -> Path | None:
-        state, ends = self.current_state(), self.ends(request)
-        hops = _route(self.graph, self.search, state, self._ranking, usable, *ends)
-        return found(self.search, hops)
-
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        state = self.state, self._ranking
-        return _route_many(self.graph, self.search, self.ledger.books, alive, chunk, at, *state)
+        state, arcs = self.interference, len(self.network.arcs)
+        order = np.arange(len(state.alpha), dtype=np.int64)
+        self.state = Ranking(state, order, np.zeros(arcs), np.zeros(arcs, dtype=np.bool_))

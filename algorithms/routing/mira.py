@@ -2,6 +2,9 @@
 
 An arc is critical for a pair if it lies in one of the pair's minimum cuts, so that using it lowers
 the pair's maximum flow. A request takes the path that is least critical for the other pairs.
+
+From scratch that is a maximum flow and O(m) more for each pair. Here flows are kept, and only those
+that the last reservation touched are repaired. Plain version: examples/papers/mira.py.
 """
 
 from dataclasses import dataclass
@@ -10,16 +13,15 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 
 from ...topologies.units import parse_bandwidth
-from ..base import Algorithm
+from ..base import CompiledAlgorithm
 from ..flows.flownet import FlowNet, build_flow_net
 from ..flows.maxflow import PAIR_BUDGET, Flows, new_flows, update
-from ..kernels.bulk import Alive, Chunk, arrive, settle
-from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..kernels.bulk import Demand, Kernels
+from ..kernels.compiled import Floats, Ints, Mask, kernel, step
 from ..kernels.graph import Graph
-from ..kernels.search import Search, found, shortest_path
-from ..ledger import Books
+from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
-from ..request import Path, Request
+from ..request import Request
 from .pairs import PairLimit, Pairs, pair_limit, weighed_pairs
 
 # An arc that is critical for nobody weighs this share of the lightest one that is. As a power of
@@ -32,7 +34,7 @@ class Interference(NamedTuple):
 
     net: FlowNet
     flows: Flows
-    room: Ints
+    available: Ints
     delta: int
     every: int
     arrivals: Ints  # one element
@@ -42,12 +44,19 @@ class Interference(NamedTuple):
     weights: Floats
 
 
-@step
-def count_arrival(state: Interference) -> None:
-    """Update the critical arcs if this arrival is the first of its period."""
-    if state.arrivals[0] % state.every == 0:
-        update(state.net, state.flows, state.room, state.delta)
+@kernel
+def count_arrival(graph: Graph, search: Search, state: Interference, demand: Demand) -> None:
+    """Update the critical arcs if this arrival is the first of a longer period."""
+    if state.every > 1 and state.arrivals[0] % state.every == 0:
+        update(state.net, state.flows, state.available, state.delta)
     state.arrivals[0] += 1
+
+
+@step
+def refresh(state: Interference) -> None:
+    """Update the critical arcs, unless that is done only now and then."""
+    if state.every == 1:
+        update(state.net, state.flows, state.available, state.delta)
 
 
 @step
@@ -73,37 +82,19 @@ def weigh(state: Interference, source: int, target: int) -> None:
     for arc in range(len(weights)):
         if weights[arc]:
             if state.per_residual:
-                weights[arc] /= max(state.room[arc], 1)
+                weights[arc] /= max(state.available[arc], 1)
             lightest = min(lightest, weights[arc])
     epsilon = EPSILON * lightest if lightest < np.inf else 1.0
     for arc in range(len(weights)):
         weights[arc] = max(weights[arc], epsilon)
 
 
-@lean_kernel
-def _route(
-    graph: Graph, search: Search, state: Interference, usable: Mask, source: int, target: int
-) -> int:
+@kernel
+def _route(graph: Graph, search: Search, state: Interference, usable: Mask, demand: Demand) -> int:
+    source, target, _ = demand
+    refresh(state)
     weigh(state, source, target)
     return shortest_path(graph, search, state.weights, usable, source, target)
-
-
-@lean_kernel
-def _route_many(
-    graph: Graph,
-    search: Search,
-    books: Books,
-    alive: Alive,
-    chunk: Chunk,
-    at: int,
-    state: Interference,
-) -> int:
-    while arrive(graph, search, books, alive, chunk, at):
-        count_arrival(state)
-        hops = _route(graph, search, state, chunk.usable, chunk.source[at], chunk.target[at])
-        settle(graph, search, books, alive, chunk, at, hops or -1)
-        at += 1
-    return at
 
 
 def _alpha(pairs: Pairs, rule: str) -> Floats:
@@ -111,10 +102,8 @@ def _alpha(pairs: Pairs, rule: str) -> Floats:
 
 
 @dataclass(kw_only=True, eq=False)
-class CriticalLinks(Algorithm):
+class CriticalLinks(CompiledAlgorithm):
     """What the algorithms that avoid critical links share: the pairs and their flows."""
-
-    compiled = True
 
     pairs: PairLimit = "auto"
 
@@ -127,15 +116,15 @@ class CriticalLinks(Algorithm):
         alpha: str = "one",
         per_residual: bool = False,
     ) -> None:
-        """Set up `self.state`, for as many pairs as `budget` allows by default."""
+        """Set up `self.interference`, for as many pairs as `budget` allows by default."""
         if delta:
             budget //= 4  # These flows are computed afresh.
         limit = pair_limit(self.network, self.pairs, budget)
         pairs = weighed_pairs(self.network, limit, self.seed, self.notes)
-        self.state = Interference(
+        self.interference = Interference(
             build_flow_net(self.graph),
             new_flows(self.graph, pairs),
-            self.ledger.room,
+            self.ledger.available,
             delta=int(delta or 1),
             every=every,
             arrivals=np.zeros(1, dtype=np.int64),
@@ -146,24 +135,13 @@ class CriticalLinks(Algorithm):
         )
         self.links_changed()
 
-    def observe(self, request: Request) -> None:
-        state = self.state
-        if state.every > 1 and state.arrivals[0] % state.every == 0:
-            self._update()
-        state.arrivals[0] += 1
-
     def links_changed(self) -> None:
-        if self.state.every > 1:
-            self._update()
+        if self.interference.every > 1:
+            self.update_flows()
 
-    def current_state(self) -> Interference:
-        """Return the state to route by: up to date, unless it is updated only now and then."""
-        if self.state.every == 1:
-            self._update()
-        return self.state
-
-    def _update(self) -> None:
-        update(self.state.net, self.state.flows, self.state.room, self.state.delta)
+    def update_flows(self) -> None:
+        state = self.interference
+        update(state.net, state.flows, state.available, state.delta)
 
 
 Alpha = Annotated[
@@ -181,6 +159,8 @@ Every = Annotated[int, Option("find the critical links once in so many requests"
 class Mira(CriticalLinks):
     """Avoids the links in other pairs' minimum cuts (S-MIRA)."""
 
+    kernels = Kernels(_route, count_arrival)
+
     alpha: Alpha = "one"
     per_residual: Annotated[bool, Option("divide each link's weight by its residual")] = False
     delta: Delta = None
@@ -194,25 +174,21 @@ class Mira(CriticalLinks):
             alpha=self.alpha,
             per_residual=self.per_residual,
         )
+        self.state = self.interference
 
     def protect(self, pairs: Pairs) -> None:
         """Weigh these pairs from now on, in place of the network's."""
-        flows = self.state.flows
+        flows = self.interference.flows
         if not all(map(np.array_equal, pairs[:2], (flows.source, flows.target))):
             flows = new_flows(self.graph, pairs)
-        self.state = self.state._replace(flows=flows, alpha=_alpha(pairs, self.alpha))
+        alpha = _alpha(pairs, self.alpha)
+        self.state = self.interference = self.interference._replace(flows=flows, alpha=alpha)
         self.links_changed()
-
-    def route(self, request: Request, usable: Mask) -> Path | None:
-        hops = _route(self.graph, self.search, self.current_state(), usable, *self.ends(request))
-        return found(self.search, hops)
-
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        return _route_many(self.graph, self.search, self.ledger.books, alive, chunk, at, self.state)
 
     def critical_arcs(self, request: Request) -> set[int]:
         """Return the arcs that are critical for any pair but the request's."""
-        flows, (source, target) = self.current_state().flows, self.ends(request)
+        self.update_flows()
+        flows, (source, target) = self.interference.flows, self.ends(request)
         others = np.flatnonzero((flows.source != source) | (flows.target != target))
         return {
             arc for pair in others for arc in flows.critical[pair, : flows.listed[pair]].tolist()

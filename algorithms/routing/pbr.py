@@ -1,8 +1,9 @@
-"""Profile-based routing (Suri, Waldvogel, Bauer and Warkhede, 2003).
+"""Profile-based routing (Suri, Waldvogel, Bauer and Warkhede, 2003, section 7).
 
 A min-cost multicommodity flow divides the links among traffic classes, after a profile of the
 demand expected. A request then takes the fewest hops within its class's share, or is rejected
-even if the network has room. A request costs one search; a plan costs a linear program.
+even if a path fits. A request costs one search, O(m log n); a plan costs a linear program. Plain
+version: examples/papers/pbr.py.
 """
 
 from collections import Counter

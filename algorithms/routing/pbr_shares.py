@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 import numpy as np
 
 from ...topologies.model import Pair
-from ..flows.multicommodity import FlowProgram, Route
+from ..flows.multicommodity import FlowProgram, PathFlow
 from ..kernels.compiled import Ints, Mask
 from ..ledger import Ledger
 from ..request import Path, Request
@@ -53,7 +53,7 @@ class Shares:
         capped = {node: int(nodes[network.node_index[node]]) for node in network.node_capacity}
         return FlowProgram(network, pairs, capacity, capped)
 
-    def replace(self, classes: Sequence[Hashable], routes: Iterable[Route]) -> None:
+    def replace(self, classes: Sequence[Hashable], routes: Iterable[PathFlow]) -> None:
         """Adopt a solution, whose commodities belong to `classes`.
 
         An LSP from before it still gives back to its class when it leaves.

@@ -3,22 +3,23 @@
 Costs never change, so the distances of the empty network are lower bounds for ever. A search
 first follows only the paths that meet that bound, which are few. If all are full, the bounds
 guide it to the nodes of the cheapest detours, and ties are broken among those alone.
+At worst that is four searches, O(m log n). Plain versions: examples/papers/greedy.py.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from ..base import Algorithm
-from ..kernels.bulk import Alive, Chunk, arrive, begin, settle
-from ..kernels.compiled import Floats, Ints, Mask, entry_point, lean_kernel, signed, step, unsigned
+from ..base import CompiledAlgorithm
+from ..kernels.bulk import Demand, Kernels, begin
+from ..kernels.compiled import Floats, Ints, Mask, bind, kernel, signed, step, unsigned
 from ..kernels.graph import Graph
 from ..kernels.heap import pop, push
+from ..kernels.reserve import LedgerArrays, take
 from ..kernels.search import Search, dijkstra, found, reaches
-from ..ledger import Books, take
 from ..request import Path, Request
 
 # 32 MB of distances. In a larger network, targets share rows.
@@ -31,7 +32,7 @@ ROUNDING = 1 + 1e-9
 
 class Costs(NamedTuple):
     weights: Floats
-    room: Ints  # empty unless width breaks ties
+    available: Ints  # empty unless width breaks ties
     row_target: Ints  # the target whose distances each row of `to_go` holds
     to_go: Floats
     corridor: Floats  # 0 at the nodes of the least-cost paths, infinite elsewhere
@@ -103,104 +104,74 @@ def _mark_corridor(
                 size += 1
 
 
-@step
-def _route(
-    graph: Graph, search: Search, costs: Costs, usable: Mask, source: int, target: int
-) -> int:
-    weights, room, rows = costs.weights, costs.room, len(costs.row_target)
+@kernel
+def _route(graph: Graph, search: Search, costs: Costs, usable: Mask, demand: Demand) -> int:
+    source, target, _ = demand
+    weights, available, rows = costs.weights, costs.available, len(costs.row_target)
     row = target if target < rows else target % rows
     to_go = costs.to_go[row]
     if costs.row_target[row] != target:
         costs.row_target[row] = target
         _measure_distances(graph, search, weights, to_go, target)
     bound = to_go[source] * ROUNDING
-    hops = dijkstra(graph, search, weights, usable, source, target, room, to_go, bound)
+    hops = dijkstra(graph, search, weights, usable, source, target, available, to_go, bound)
     if hops:
         return hops
     if len(weights) <= FEW_ARCS:
-        return dijkstra(graph, search, weights, usable, source, target, room, to_go[:0], np.inf)
+        return dijkstra(
+            graph, search, weights, usable, source, target, available, to_go[:0], np.inf
+        )
     if not reaches(graph, search, usable, source, target):
         return 0
     _mark_corridor(graph, search, costs, to_go, usable, source, target)
     bound = search.distance[target] * ROUNDING
-    return dijkstra(graph, search, weights, usable, source, target, room, costs.corridor, bound)
+    return dijkstra(
+        graph, search, weights, usable, source, target, available, costs.corridor, bound
+    )
 
 
-@lean_kernel
-def _propose(
-    graph: Graph, search: Search, costs: Costs, usable: Mask, source: int, target: int
-) -> int:
-    return _route(graph, search, costs, usable, source, target)
-
-
-@lean_kernel
+@kernel
 def _admit(
-    graph: Graph,
-    search: Search,
-    books: Books,
-    costs: Costs,
-    usable: Mask,
-    source: int,
-    target: int,
-    bandwidth: int,
+    graph: Graph, search: Search, ledger: LedgerArrays, costs: Costs, usable: Mask, demand: Demand
 ) -> int:
-    begin(search, books, usable, bandwidth)
-    hops = _route(graph, search, costs, usable, source, target)
+    _, _, bandwidth = demand
+    begin(search, ledger, usable, bandwidth)
+    hops = _route(graph, search, costs, usable, demand)
     if hops:
-        take(graph, books, search.path, hops, bandwidth)
+        take(graph, ledger, search.path, hops, bandwidth)
     return hops
 
 
-@lean_kernel
-def _route_many(
-    graph: Graph, search: Search, books: Books, alive: Alive, chunk: Chunk, at: int, costs: Costs
-) -> int:
-    while arrive(graph, search, books, alive, chunk, at):
-        hops = _route(graph, search, costs, chunk.usable, chunk.source[at], chunk.target[at])
-        settle(graph, search, books, alive, chunk, at, hops or -1)
-        at += 1
-    return at
-
-
 @dataclass(kw_only=True, eq=False)
-class LeastCost(Algorithm):
+class LeastCost(CompiledAlgorithm):
     """The path of least cost."""
 
-    compiled = True
+    kernels = Kernels(_route)
     counts_hops: ClassVar[bool] = False
     prefers_wide: ClassVar[bool] = False
 
     def start(self) -> None:
-        nodes, room = max(len(self.network.nodes), 1), self.ledger.room
+        nodes, available = max(len(self.network.nodes), 1), self.ledger.available
         rows = max(min(nodes, MOST_DISTANCES // nodes), 1)
-        self._costs = Costs(
-            weights=np.ones(len(room)) if self.counts_hops else self.graph.cost,
-            room=room if self.prefers_wide else room[:0],
+        self.state = Costs(
+            weights=np.ones(len(available)) if self.counts_hops else self.graph.cost,
+            available=available if self.prefers_wide else available[:0],
             row_target=np.full(rows, -1, dtype=np.int64),
             to_go=np.zeros((rows, nodes)),
             corridor=np.zeros(nodes),
         )
 
-    def route(self, request: Request, usable: Mask) -> Path | None:
-        hops = _propose(self.graph, self.search, self._costs, usable, *self.ends(request))
-        return found(self.search, hops)
-
     def admit(self, request: Request) -> Path | None:
         # The search takes so little time that each further call from Python would show.
-        source, target = self.ends(request)
-        path = found(self.search, self._admit_at_once(source, target, request.bandwidth))
+        path = found(self.search, self._admit_at_once((*self.ends(request), request.bandwidth)))
         if path:
             self.ledger.reservations[request.id] = request, path
         return path
 
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        books = self.ledger.books
-        return _route_many(self.graph, self.search, books, alive, chunk, at, self._costs)
-
     @cached_property
-    def _admit_at_once(self) -> Callable[[int, int, int], int]:
-        fixed = self.graph, self.search, self.ledger.books, self._costs, self.ledger.usable(0)
-        return partial(entry_point(_admit, *fixed, 0, 0, 0), *fixed)
+    def _admit_at_once(self) -> Callable[[Demand], int]:
+        fixed = self.graph, self.search, self.ledger.arrays, self.state, self.ledger.usable(0)
+        return bind(_admit, fixed, (0, 0, 0))
 
 
 class MinHop(LeastCost):

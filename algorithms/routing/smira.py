@@ -1,7 +1,9 @@
 """Simple minimum-interference routing (Iliadis and Bauer, 2002, section 3): MI-BLA and MI-PA.
 
 Each other pair has up to K critical paths, each found after the bottlenecks of those before it
-were removed. An arc costs c(l) × (1 + w × Σ v(i) × g(l)), summed over the paths that it lies on.
+were removed. An arc costs c(l) × (1 + w × Σ v(i) × g(l)), summed over the paths that it lies on:
+equation (1). For p pairs a request takes p × K searches, O(p K m log n). Plain version:
+examples/papers/smira.py.
 """
 
 from dataclasses import dataclass
@@ -9,22 +11,19 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from ..base import Algorithm
-from ..kernels.bulk import Alive, Chunk, arrive, settle
-from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..base import CompiledAlgorithm
+from ..kernels.bulk import Demand, Kernels
+from ..kernels.compiled import Floats, Ints, Mask, kernel, step
 from ..kernels.graph import Graph
 from ..kernels.search import (
     WIDEST,
     Search,
     dijkstra,
-    found,
     reaches,
     shortest_path,
     shortest_widest_path,
 )
-from ..ledger import Books
 from ..plugins.options import Option
-from ..request import Path, Request
 from .pairs import PairLimit, Pairs, pair_limit, weighed_pairs
 
 # Pairs × arcs × K by default. Every path is searched for anew at every request.
@@ -33,7 +32,7 @@ SEARCH_BUDGET = 400_000
 
 class Rules(NamedTuple):
     pairs: Pairs
-    room: Ints
+    available: Ints
     worth: Floats  # w × v(i) for each of the K paths
     widest_first: Mask  # whether each is shortest-widest, not widest-shortest
     bottlenecks_only: bool
@@ -45,31 +44,30 @@ class Rules(NamedTuple):
 @step
 def _add_critical_paths(graph: Graph, search: Search, rules: Rules, pair: int) -> None:
     source, target = rules.pairs.source[pair], rules.pairs.target[pair]
-    room, left, cost = rules.room, rules.left, graph.cost
-    for arc in range(len(room)):
-        left[arc] = room[arc] > 0
+    available, left, cost = rules.available, rules.left, graph.cost
+    for arc in range(len(available)):
+        left[arc] = available[arc] > 0
     for nth in range(len(rules.worth)):
         if rules.widest_first[nth]:
-            for arc in range(len(room)):
+            for arc in range(len(available)):
                 rules.narrowed[arc] = left[arc]
-            hops = shortest_widest_path(graph, search, room, rules.narrowed, source, target)
+            hops = shortest_widest_path(graph, search, available, rules.narrowed, source, target)
         else:
-            hops = dijkstra(graph, search, cost, left, source, target, room, cost[:0], np.inf)
+            hops = dijkstra(graph, search, cost, left, source, target, available, cost[:0], np.inf)
         if not hops:
             return
         bottleneck, worth = WIDEST, rules.pairs.weight[pair] * rules.worth[nth]
         for arc in search.path[:hops]:
-            bottleneck = min(bottleneck, room[arc])
+            bottleneck = min(bottleneck, available[arc])
         for arc in search.path[:hops]:
-            left[arc] = room[arc] > bottleneck
+            left[arc] = available[arc] > bottleneck
             if not (left[arc] and rules.bottlenecks_only):
-                rules.weights[arc] += worth * (bottleneck / room[arc])
+                rules.weights[arc] += worth * (bottleneck / available[arc])
 
 
-@lean_kernel
-def _route(
-    graph: Graph, search: Search, rules: Rules, usable: Mask, source: int, target: int
-) -> int:
+@kernel
+def _route(graph: Graph, search: Search, rules: Rules, usable: Mask, demand: Demand) -> int:
+    source, target, _ = demand
     if not reaches(graph, search, usable, source, target):
         return 0
     pairs, weights = rules.pairs, rules.weights
@@ -83,17 +81,6 @@ def _route(
     return shortest_path(graph, search, weights, usable, source, target)
 
 
-@lean_kernel
-def _route_many(
-    graph: Graph, search: Search, books: Books, alive: Alive, chunk: Chunk, at: int, rules: Rules
-) -> int:
-    while arrive(graph, search, books, alive, chunk, at):
-        hops = _route(graph, search, rules, chunk.usable, chunk.source[at], chunk.target[at])
-        settle(graph, search, books, alive, chunk, at, hops or -1)
-        at += 1
-    return at
-
-
 K = Annotated[int, Option("the most critical paths of a pair", minimum=1, maximum=1000)]
 V = Annotated[Literal["equal", "falling"], Option("the worth of path i: 1, or (k - i + 1) / k")]
 G = Annotated[
@@ -103,10 +90,10 @@ G = Annotated[
 
 
 @dataclass(kw_only=True, eq=False)
-class BottleneckAvoidance(Algorithm):
+class BottleneckAvoidance(CompiledAlgorithm):
     """Avoids the bottlenecks of other pairs' best few paths (SMIRA)."""
 
-    compiled = True
+    kernels = Kernels(_route)
 
     k: K = 6
     v: V = "equal"
@@ -127,9 +114,9 @@ class BottleneckAvoidance(Algorithm):
         if self.alpha == "one":
             pairs.weight[:] = 1
         nth, arcs = np.arange(self.k), len(self.network.arcs)
-        self._rules = Rules(
+        self.state = Rules(
             pairs,
-            self.ledger.room,
+            self.ledger.available,
             worth=self.w * ((self.k - nth) / self.k if self.v == "falling" else np.ones(self.k)),
             widest_first=nth >= {"swp": 0, "wsp-swp": 1, "wsp": self.k}[self.paths],
             bottlenecks_only=self.g == "step",
@@ -137,14 +124,6 @@ class BottleneckAvoidance(Algorithm):
             narrowed=np.zeros(arcs, dtype=np.bool_),
             weights=np.zeros(arcs),
         )
-
-    def route(self, request: Request, usable: Mask) -> Path | None:
-        hops = _route(self.graph, self.search, self._rules, usable, *self.ends(request))
-        return found(self.search, hops)
-
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        books = self.ledger.books
-        return _route_many(self.graph, self.search, books, alive, chunk, at, self._rules)
 
 
 @dataclass(kw_only=True, eq=False)

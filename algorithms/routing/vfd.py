@@ -1,9 +1,10 @@
-"""Virtual flow deviation (Capone, Fratta and Martignon, 2003).
+"""Virtual flow deviation (Capone, Fratta and Martignon, 2003, section 3).
 
 A request is routed together with virtual calls, drawn from the requests seen lately, that stand
 for the near future. Each call first takes the shortest path under 1/residual. Then calls move one
-at a time, unsplit, for as long as that lowers the delay Σ flow / (capacity − flow). Only the real
-call's path is kept. It costs a few searches for each virtual call.
+at a time, unsplit, for as long as that lowers the delay Σ flow / (capacity − flow), equation (1).
+Only the real call's path is kept. A round costs a search for each of v calls, O(v m log n), and
+there are a few. Plain version: examples/papers/vfd.py.
 """
 
 from dataclasses import dataclass
@@ -11,198 +12,170 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
-from ..base import Algorithm
-from ..kernels.bulk import LSPS, Alive, Chunk, arrive, settle
-from ..kernels.compiled import Floats, Ints, Mask, lean_kernel, step
+from ..base import CompiledAlgorithm
+from ..kernels.bulk import Demand, Kernels
+from ..kernels.compiled import Floats, Ints, Mask, kernel, step
 from ..kernels.graph import Graph
-from ..kernels.search import Search, found, shortest_path
-from ..ledger import Books
+from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
-from ..request import Path, Request
 
 CALL_BUDGET = 50_000  # virtual calls × arcs
 MOST_CALLS = 1000
 
 # The elements of `_Traffic.counts`.
 _SEEN, _ACTIVE, _PEAK, _ACTIVE_SUM, _CAPPED = range(5)
-# The columns of `_Traffic.recent` and `_Calls.calls`, and what each adds.
-_SOURCE, _TARGET, _BANDWIDTH = range(3)
-_ACTIVE_THEN = _HOPS = 3
 
 
 class _Traffic(NamedTuple):
-    """What has been measured."""
+    """What has been measured. The first four are a ring of the last requests."""
 
-    recent: Ints  # a ring of the last requests, a row each
+    source: Ints
+    target: Ints
+    bandwidth: Ints
+    active: Ints  # how many LSPs each found alive
     counts: Ints
     by_peak: bool
     seed: int
 
 
 class _Calls(NamedTuple):
-    """The working memory of one decision. Call 0 is the real one."""
+    """The calls of one decision, and what they leave of each arc. Call 0 is the real one."""
 
-    calls: Ints
-    paths: Ints
+    source: Ints
+    target: Ints
+    bandwidth: Ints
+    hops: Ints  # 0 for a call without a path
+    path: Ints
     capacity: Ints
-    room: Floats
+    left: Floats
     weights: Floats
     everywhere: Mask
 
 
-@lean_kernel
-def _record(traffic: _Traffic, source: int, target: int, bandwidth: int) -> None:
-    counts = traffic.counts
-    row = traffic.recent[counts[_SEEN] % len(traffic.recent)]
+class _State(NamedTuple):
+    traffic: _Traffic
+    calls: _Calls
+    available: Ints
+
+
+@kernel
+def _record(graph: Graph, search: Search, state: _State, demand: Demand) -> None:
+    traffic, counts = state.traffic, state.traffic.counts
+    at = counts[_SEEN] % len(traffic.active)
     counts[_PEAK] = max(counts[_PEAK], counts[_ACTIVE])
-    counts[_ACTIVE_SUM] += counts[_ACTIVE] - row[_ACTIVE_THEN]
-    row[_SOURCE], row[_TARGET], row[_BANDWIDTH] = source, target, bandwidth
-    row[_ACTIVE_THEN] = counts[_ACTIVE]
+    counts[_ACTIVE_SUM] += counts[_ACTIVE] - traffic.active[at]
+    traffic.source[at], traffic.target[at], traffic.bandwidth[at] = demand
+    traffic.active[at] = counts[_ACTIVE]
     counts[_SEEN] += 1
 
 
+@kernel
+def _count(state: _State, change: int) -> None:
+    state.traffic.counts[_ACTIVE] += change
+
+
 @step
-def _draw_virtual_calls(traffic: _Traffic, work: _Calls) -> int:
-    """Fill the rows after the real call, and return how many calls there are in all."""
+def _draw_virtual_calls(traffic: _Traffic, calls: _Calls) -> int:
+    """Fill in the calls after the real one, and return how many there are in all."""
     counts = traffic.counts
-    known = min(counts[_SEEN], len(traffic.recent))
+    known = min(counts[_SEEN], len(traffic.active))
     if known == 0:
         return 1
     usual = counts[_PEAK] if traffic.by_peak else counts[_ACTIVE_SUM] // known
     total = 1 + max(usual - counts[_ACTIVE], 0)
-    if total > len(work.calls):
-        total, counts[_CAPPED] = len(work.calls), 1
+    if total > len(calls.hops):
+        total, counts[_CAPPED] = len(calls.hops), 1
     # The draws depend only on the seed and the arrivals so far, so a dry run disturbs nothing.
-    state = (traffic.seed + counts[_SEEN]) * 0x2545F4914F6CDD1D
-    state ^= state >> 29
+    dice = (traffic.seed + counts[_SEEN]) * 0x2545F4914F6CDD1D
+    dice ^= dice >> 29
     for call in range(1, total):
-        state = state * 6364136223846793005 + 1442695040888963407
-        row = (((state >> 33) & 0x7FFFFFFF) * known) >> 31
-        for column in range(_HOPS):
-            work.calls[call, column] = traffic.recent[row, column]
-        work.calls[call, _HOPS] = 0
+        dice = dice * 6364136223846793005 + 1442695040888963407
+        at = (((dice >> 33) & 0x7FFFFFFF) * known) >> 31
+        calls.source[call], calls.target[call] = traffic.source[at], traffic.target[at]
+        calls.bandwidth[call], calls.hops[call] = traffic.bandwidth[at], 0
     return total
 
 
 @step
-def _load(work: _Calls, call: int, sign: int) -> None:
-    for hop in range(work.calls[call, _HOPS]):
-        work.room[work.paths[call, hop]] -= sign * work.calls[call, _BANDWIDTH]
+def _load(calls: _Calls, call: int, sign: int) -> None:
+    for hop in range(calls.hops[call]):
+        calls.left[calls.path[call, hop]] -= sign * calls.bandwidth[call]
 
 
 @step
-def _adopt(search: Search, work: _Calls, call: int, hops: int) -> None:
-    work.calls[call, _HOPS] = hops
+def _adopt(search: Search, calls: _Calls, call: int, hops: int) -> None:
+    calls.hops[call] = hops
     for hop in range(hops):
-        work.paths[call, hop] = search.path[hop]
+        calls.path[call, hop] = search.path[hop]
 
 
 @step
-def _place(graph: Graph, search: Search, work: _Calls, usable: Mask, call: int) -> bool:
-    """Give a call its first path, if one has room."""
-    source, target, bandwidth, _ = work.calls[call]
-    room, weights = work.room, work.weights
-    for arc in range(len(room)):
-        weights[arc] = 1 / room[arc] if room[arc] >= bandwidth else np.inf
-    hops = shortest_path(graph, search, weights, usable, source, target)
-    _adopt(search, work, call, hops)
-    _load(work, call, 1)
+def _place(graph: Graph, search: Search, calls: _Calls, usable: Mask, call: int) -> bool:
+    """Give a call its first path, if one fits."""
+    left, weights, bandwidth = calls.left, calls.weights, calls.bandwidth[call]
+    for arc in range(len(left)):
+        weights[arc] = 1 / left[arc] if left[arc] >= bandwidth else np.inf
+    hops = shortest_path(graph, search, weights, usable, calls.source[call], calls.target[call])
+    _adopt(search, calls, call, hops)
+    _load(calls, call, 1)
     return hops > 0
 
 
 @step
-def _deviate(graph: Graph, search: Search, work: _Calls, usable: Mask, call: int) -> bool:
+def _deviate(graph: Graph, search: Search, calls: _Calls, usable: Mask, call: int) -> bool:
     """Move a call to the path on which it adds least delay, and tell whether it moved."""
-    source, target, bandwidth, _ = work.calls[call]
-    room, weights, capacity = work.room, work.weights, work.capacity
-    _load(work, call, -1)
-    for arc in range(len(room)):
-        # The derivative c/r², over a whole call. The extra bit keeps a full link's delay finite.
-        added = capacity[arc] / ((room[arc] + 1) * (room[arc] + 1 - bandwidth))
-        weights[arc] = added if room[arc] >= bandwidth else np.inf
+    left, weights, bandwidth = calls.left, calls.weights, calls.bandwidth[call]
+    _load(calls, call, -1)
+    for arc in range(len(left)):
+        # Equation (2), c/r², over a whole call. The extra bit keeps a full link's delay finite.
+        added = calls.capacity[arc] / ((left[arc] + 1) * (left[arc] + 1 - bandwidth))
+        weights[arc] = added if left[arc] >= bandwidth else np.inf
     before = 0.0
-    for hop in range(work.calls[call, _HOPS]):
-        before += weights[work.paths[call, hop]]
-    hops = shortest_path(graph, search, weights, usable, source, target)
-    moved: bool = search.distance[target] < before * (1 - 1e-9)
+    for hop in range(calls.hops[call]):
+        before += weights[calls.path[call, hop]]
+    hops = shortest_path(graph, search, weights, usable, calls.source[call], calls.target[call])
+    moved: bool = search.distance[calls.target[call]] < before * (1 - 1e-9)
     if moved:
-        _adopt(search, work, call, hops)
-    _load(work, call, 1)
+        _adopt(search, calls, call, hops)
+    _load(calls, call, 1)
     return moved
 
 
-@lean_kernel
-def _route(
-    graph: Graph,
-    search: Search,
-    traffic: _Traffic,
-    work: _Calls,
-    room: Ints,
-    usable: Mask,
-    source: int,
-    target: int,
-    bandwidth: int,
-) -> int:
-    calls = work.calls
-    for arc in range(len(room)):
-        work.room[arc] = room[arc]
-    calls[0, _SOURCE], calls[0, _TARGET], calls[0, _BANDWIDTH] = source, target, bandwidth
-    if not _place(graph, search, work, usable, 0):
+@kernel
+def _route(graph: Graph, search: Search, state: _State, usable: Mask, demand: Demand) -> int:
+    traffic, calls, available = state
+    for arc in range(len(available)):
+        calls.left[arc] = available[arc]
+    calls.source[0], calls.target[0], calls.bandwidth[0] = demand
+    if not _place(graph, search, calls, usable, 0):
         return 0
-    total = _draw_virtual_calls(traffic, work)
+    total = _draw_virtual_calls(traffic, calls)
     first_round = True
     while True:
         placed = False
         for call in range(1, total):
-            if calls[call, _HOPS] == 0:
-                placed |= _place(graph, search, work, work.everywhere, call)
+            if calls.hops[call] == 0:
+                placed |= _place(graph, search, calls, calls.everywhere, call)
         if not (placed or first_round):
             break
         first_round = False
         call = settled = 0
         while settled < total:
-            allowed = work.everywhere if call else usable
-            moved = calls[call, _HOPS] > 0 and _deviate(graph, search, work, allowed, call)
+            allowed = calls.everywhere if call else usable
+            moved = calls.hops[call] > 0 and _deviate(graph, search, calls, allowed, call)
             settled = 1 if moved else settled + 1
             call = (call + 1) % total
-    hops: int = calls[0, _HOPS]
+    hops: int = calls.hops[0]
     for hop in range(hops):
-        search.path[hop] = work.paths[0, hop]
+        search.path[hop] = calls.path[0, hop]
     return hops
 
 
-@lean_kernel
-def _route_many(
-    graph: Graph,
-    search: Search,
-    books: Books,
-    alive: Alive,
-    chunk: Chunk,
-    at: int,
-    traffic: _Traffic,
-    work: _Calls,
-) -> int:
-    counts = traffic.counts
-    leaving = alive.counts[LSPS]
-    while arrive(graph, search, books, alive, chunk, at):
-        counts[_ACTIVE] -= leaving - alive.counts[LSPS]
-        source, target, bandwidth = chunk.source[at], chunk.target[at], chunk.bandwidth[at]
-        _record(traffic, source, target, bandwidth)
-        hops = _route(
-            graph, search, traffic, work, books.room, chunk.usable, source, target, bandwidth
-        )
-        settle(graph, search, books, alive, chunk, at, hops or -1)
-        counts[_ACTIVE] += hops > 0
-        leaving = alive.counts[LSPS]
-        at += 1
-    return at
-
-
 @dataclass(kw_only=True, eq=False)
-class Vfd(Algorithm):
+class Vfd(CompiledAlgorithm):
     """Routes a request together with virtual calls drawn from recent traffic, by flow deviation."""
 
-    compiled = True
+    kernels = Kernels(_route, _record, _count)
 
     rule: Annotated[
         Literal["max", "mean"],
@@ -220,46 +193,17 @@ class Vfd(Algorithm):
         arcs, nodes = len(self.network.arcs), len(self.network.nodes)
         automatic = min(max(CALL_BUDGET // max(arcs, 1), 8), MOST_CALLS)
         self._most = automatic if self.calls == "auto" else self.calls
-        self._traffic = _Traffic(
-            recent=np.zeros((self.window, 4), dtype=np.int64),
-            counts=np.zeros(5, dtype=np.int64),
-            by_peak=self.rule == "max",
-            seed=int(np.random.default_rng(self.seed).integers(2**62)),
-        )
-        self._work = _Calls(
-            calls=np.zeros((self._most + 1, 4), dtype=np.int64),
-            paths=np.zeros((self._most + 1, nodes), dtype=np.int64),
-            capacity=self.ledger.capacity,
-            room=np.zeros(arcs),
-            weights=np.zeros(arcs),
-            everywhere=np.ones(arcs, dtype=np.bool_),
-        )
+        source, target, bandwidth, active = np.zeros((4, self.window), dtype=np.int64)
+        seed = int(np.random.default_rng(self.seed).integers(2**62))
+        counts = np.zeros(_CAPPED + 1, dtype=np.int64)
+        traffic = _Traffic(source, target, bandwidth, active, counts, self.rule == "max", seed)
+        source, target, bandwidth, hops = np.zeros((4, self._most + 1), dtype=np.int64)
+        path, everywhere = np.zeros((len(hops), nodes), np.int64), np.ones(arcs, dtype=np.bool_)
+        by_arc = self.ledger.capacity, np.zeros(arcs), np.zeros(arcs), everywhere
+        calls = _Calls(source, target, bandwidth, hops, path, *by_arc)
+        self.state = _State(traffic, calls, self.ledger.available)
 
-    def observe(self, request: Request) -> None:
-        _record(self._traffic, *self.ends(request), request.bandwidth)
-
-    def route(self, request: Request, usable: Mask) -> Path | None:
-        state = self.graph, self.search, self._traffic, self._work, self.ledger.room
-        hops = _route(*state, usable, *self.ends(request), request.bandwidth)
-        self._note_the_cap()
-        return found(self.search, hops)
-
-    def reserved(self, request: Request, path: Path) -> None:
-        self._traffic.counts[_ACTIVE] += 1
-
-    def released(self, request: Request, path: Path) -> None:
-        self._traffic.counts[_ACTIVE] -= 1
-
-    def route_many(self, alive: Alive, chunk: Chunk, at: int) -> int:
-        books = self.ledger.books
-        at = _route_many(
-            self.graph, self.search, books, alive, chunk, at, self._traffic, self._work
-        )
-        self._note_the_cap()
-        return at
-
-    def _note_the_cap(self) -> None:
-        if self.calls == "auto" and self._traffic.counts[_CAPPED] and not self.notes:
-            self.notes.append(
-                f"draws at most {self._most:,} virtual calls; the option calls=N lifts the limit"
-            )
+    def current_notes(self) -> list[str]:
+        if self.calls != "auto" or not self.state.traffic.counts[_CAPPED]:
+            return []
+        return [f"draws at most {self._most:,} virtual calls; the option calls=N lifts the limit"]

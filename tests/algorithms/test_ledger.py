@@ -45,14 +45,14 @@ def test_no_sequence_of_changes_oversubscribes_or_leaks(limit_nodes):
                 del held[key]
             elif paths:
                 path = draw.choice(paths)
-                room = recount_room(network, capacity, up, held)
-                if all(room[arc] >= request.bandwidth for arc in path):
+                available = recount_room(network, capacity, up, held)
+                if all(available[arc] >= request.bandwidth for arc in path):
                     router.reserve(request, path)
                     held[number] = request.bandwidth, path
                 else:
                     with pytest.raises(InputError, match=r"is down|left, and the request needs"):
                         router.reserve(request, path)
-            assert router.ledger.room.tolist() == recount_room(network, capacity, up, held)
+            assert router.ledger.available.tolist() == recount_room(network, capacity, up, held)
         for key in held:
             router.release(key)
         assert router.ledger.residual.tolist() == capacity

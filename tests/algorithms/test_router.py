@@ -7,7 +7,7 @@ import pytest
 from support.routing import churn, random_network, random_requests
 
 from mplslab.algorithms import Request, Router
-from mplslab.algorithms.kernels.bulk import Outcome
+from mplslab.algorithms.kernels.bulk import Decision
 from mplslab.algorithms.routing.pairs import weighed_pairs
 from mplslab.topologies import InputError, Link, Network, load_network
 from mplslab.topologies.units import MBIT
@@ -43,8 +43,8 @@ def test_bulk_decisions_are_those_made_one_by_one_whatever_dry_runs_come_between
             excluded = single.propose(other) or ()
             assert not set(single.propose(other, excluded) or ()) & set(excluded)
             paths.append(single.admit(request) or ())
-            rejected = Outcome.DECLINED if single.fits(request) else Outcome.NO_CAPACITY
-            outcomes.append(Outcome.ADMITTED if paths[-1] else rejected)
+            rejected = Decision.DECLINED if single.fits(request) else Decision.NO_CAPACITY
+            outcomes.append(Decision.ADMITTED if paths[-1] else rejected)
 
         bulk = Router(network, spec, seed=seed)
         whole = columns(network, random_requests(network, seed, 90))
@@ -55,9 +55,33 @@ def test_bulk_decisions_are_those_made_one_by_one_whatever_dry_runs_come_between
         outcome, hops, arcs = map(np.concatenate, zip(*parts, strict=True))
         assert outcome.tolist() == outcomes
         assert [tuple(path) for path in np.split(arcs, hops.cumsum()[:-1])] == paths
-        assert (bulk.ledger.room == single.ledger.room).all()
+        assert (bulk.ledger.available == single.ledger.available).all()
         seen.update(outcomes)
-    assert seen == set(Outcome) - ({Outcome.DECLINED} if isinstance(spec, str) else set())
+    assert seen == set(Decision) - ({Decision.DECLINED} if isinstance(spec, str) else set())
+
+
+@pytest.mark.parametrize(
+    "spec", ["wsp", "adaptive", "vfd", "pbr", ShortOnly()], ids=lambda s: f"{s!s:.8}"
+)
+def test_a_run_can_be_stopped_to_change_its_lsps_and_then_go_on(spec):
+    network = random_network(3, nodes=9, links=24)
+    workload = list(random_requests(network, 3, 120))
+    whole, ids = columns(network, workload), np.arange(120)
+    expected = Router(network, spec).run(*whole, ids=ids)
+
+    router = Router(network, spec)
+    router.run(*(column[:60] for column in whole), ids=ids[:60])
+    departures = router.unschedule()
+    assert departures == {r.id: end for r, end in workload[:60] if expected.hops[r.id] and end > 59}
+    assert np.inf in departures.values()
+    for key, (request, path) in router.ledger.reservations.items():
+        assert (request[:4], len(path)) == (workload[key][0][:4], expected.hops[key])
+    router.schedule(departures)
+    rest = router.run(*(column[60:] for column in whole), ids=ids[60:])
+    assert rest.hops.tolist() == expected.hops[60:].tolist()
+    for key in router.unschedule():
+        router.release(key)
+    assert (router.ledger.residual == router.ledger.capacity).all()
 
 
 def test_thousands_of_lsps_alive_all_give_their_bandwidth_back():

@@ -44,3 +44,17 @@ def test_a_cache_that_names_a_module_which_has_since_moved_is_compiled_anew(tmp_
 def test_calling_a_step_from_python_is_an_error_not_a_crash():
     with pytest.raises(TypeError, match="only from compiled code"):
         heap.pop(np.zeros(2), np.zeros(2, dtype=np.int64), 2)
+
+
+def test_kernels_still_run_on_a_numba_without_the_internals_that_are_patched(tmp_path):
+    (tmp_path / "main.py").write_text(
+        "import numba, numba.core.caching\n"
+        "numba.njit(lambda: 0)()\n"
+        "del numba.core.caching.FunctionCache, numba.core.cpu.CPUTargetOptions\n"
+        f"from {compiled.__name__} import kernel, step\n"
+        "@step\ndef inner(x): return x + 1\n"
+        "@kernel\ndef outer(): return inner(2)\n"
+        "print(outer(), outer.stats.cache_path, 'no_cfunc_wrapper' in outer.targetoptions)"
+    )
+    output = subprocess.check_output([sys.executable, "-B", "main.py"], cwd=tmp_path)
+    assert output == b"3 None False\n"

@@ -33,14 +33,14 @@ def test_the_example_takes_the_path_of_least_price():
         network = random_network(seed)
         router = Router(network, f"{EXAMPLE}:LeastLoaded:base=10")
         for request in churn(router, seed, 20):
-            room, size = router.ledger.room, router.ledger.capacity
+            available, size = router.ledger.available, router.ledger.capacity
             widest = {}
             for arc in network.arcs:
                 ends = arc.source, arc.target
-                widest[ends] = max(widest.get(ends, arc.id), arc.id, key=room.__getitem__)
+                widest[ends] = max(widest.get(ends, arc.id), arc.id, key=available.__getitem__)
             prices = {
-                path: sum(10 ** (1 - room[arc] / size[arc]) / size[arc] for arc in path)
-                for path in all_paths(network, room, *request[:3])
+                path: sum(10 ** (1 - available[arc] / size[arc]) / size[arc] for arc in path)
+                for path in all_paths(network, available, *request[:3])
                 if set(path) <= set(widest.values())
             }
             least = min(prices.values(), default=None)

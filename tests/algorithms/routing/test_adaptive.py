@@ -5,7 +5,7 @@ import pytest
 from scipy.optimize import linprog
 
 from mplslab.algorithms import Request, Router
-from mplslab.algorithms.kernels.bulk import Outcome
+from mplslab.algorithms.kernels.bulk import Decision
 from mplslab.study import simulate
 from mplslab.topologies import Link, Network, load_network
 from mplslab.topologies.units import MBIT
@@ -38,7 +38,7 @@ def test_prices_settle_near_the_duals_of_the_linear_program(erlangs):
     network = replace(line(*erlangs), sizes=(MBIT,))
     router = Router(network, "adaptive")
     decide(router, Workload(network, 20_000, load=sum(erlangs)))
-    assert router.algorithm._state.price == pytest.approx(-program.ineqlin.marginals, abs=0.15)
+    assert router.algorithm.state.price == pytest.approx(-program.ineqlin.marginals, abs=0.15)
 
 
 def test_in_overload_it_declines_the_request_that_would_displace_two_others():
@@ -63,7 +63,7 @@ def test_it_is_told_neither_the_pairs_nor_their_weights_nor_the_future():
     told = decide(Router(network, "adaptive"), workload)
     misled = replace(network, pairs=(("2", "8"),), weights=(9,), demands={("2", "8"): 900 * MBIT})
     assert decide(Router(misled, "adaptive"), workload) == told
-    assert Outcome.NO_CAPACITY in told[0]
+    assert Decision.NO_CAPACITY in told[0]
     start = decide(Router(network, "adaptive"), replace(workload, requests=1000))
     assert all(whole[: len(part)] == part for whole, part in zip(told, start, strict=True))
 
@@ -81,8 +81,8 @@ def test_one_by_one_it_declines_the_same_requests_as_in_bulk():
         admitted.append(bool(path))
         leaving |= {key: end} if path else {}
     outcomes = decide(Router(network, "adaptive"), workload)[0]
-    assert Outcome.DECLINED in outcomes
-    assert admitted == [outcome == Outcome.ADMITTED for outcome in outcomes]
+    assert Decision.DECLINED in outcomes
+    assert admitted == [outcome == Decision.ADMITTED for outcome in outcomes]
 
 
 def test_it_follows_demand_that_shifts():
@@ -92,7 +92,7 @@ def test_it_follows_demand_that_shifts():
     sources, targets = np.repeat([[0, 1], [1, 2]], 4000, axis=1)
     for half, dear in ((slice(4000), [1, 0]), (slice(4000, None), [0, 1])):
         router.run(sources[half], targets[half], [MBIT] * 4000, times[half], times[half] + 150)
-        assert router.algorithm._state.price == pytest.approx(dear, abs=0.15)
+        assert router.algorithm.state.price == pytest.approx(dear, abs=0.15)
 
 
 def test_it_fills_kl1_to_the_bound_and_beats_the_baseline_on_kl2_plus():

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from support.routing import all_paths, churn, random_network
 
@@ -10,11 +11,13 @@ from mplslab.topologies.units import MBIT
 
 def delay(ledger, loads):
     """Σ flow / (capacity − flow) with `loads`, (path, bandwidth) each, on top of the ledger's."""
-    room = ledger.room.tolist()
+    available = ledger.available.tolist()
     for path, bandwidth in loads:
         for arc in path:
-            room[arc] -= bandwidth
-    return sum(Fraction(int(c), left + 1) for c, left in zip(ledger.capacity, room, strict=True))
+            available[arc] -= bandwidth
+    return sum(
+        Fraction(int(c), left + 1) for c, left in zip(ledger.capacity, available, strict=True)
+    )
 
 
 @pytest.mark.parametrize("rule", ["max", "mean"])
@@ -23,28 +26,28 @@ def test_no_call_real_or_virtual_could_lower_the_delay_by_moving(rule):
     for seed in range(6):
         network = random_network(seed)
         router = Router(network, f"vfd:rule={rule}:window=30", seed=seed)
-        ledger, work, alive = router.ledger, router.algorithm._work, []
+        ledger, work, alive = router.ledger, router.algorithm.state.calls, []
         for request in churn(router, seed, 80):
             alive.append(len(ledger.reservations))
             router.observe(request)
-            work.calls[:] = 0
+            work.bandwidth[:] = 0
             path = router.propose(request)
             assert bool(path) == router.fits(request)
             if not path:
                 continue
-            calls = [row for row in work.calls.tolist() if row[2]]
+            calls = [row for row in np.column_stack(work[:4]).tolist() if row[2]]
             usual = max(alive) if rule == "max" else sum(alive[-30:]) // len(alive[-30:])
             assert len(calls) == 1 + max(usual - alive[-1], 0)
             virtual_calls += len(calls) - 1
 
-            loads = [(work.paths[at, : row[3]].tolist(), row[2]) for at, row in enumerate(calls)]
+            loads = [(work.path[at, : row[3]].tolist(), row[2]) for at, row in enumerate(calls)]
             assert tuple(loads[0][0]) == path
             for at, (source, target, bandwidth, hops) in enumerate(calls):
-                others, room = loads[:at] + loads[at + 1 :], ledger.room.copy()
+                others, available = loads[:at] + loads[at + 1 :], ledger.available.copy()
                 for arcs, amount in others:
-                    room[arcs] -= amount
+                    available[arcs] -= amount
                 ends = network.nodes[source], network.nodes[target]
-                choices = all_paths(network, room, *ends, bandwidth)
+                choices = all_paths(network, available, *ends, bandwidth)
                 assert bool(choices) == bool(hops)
                 for choice in choices:
                     moved = delay(ledger, [*others, (choice, bandwidth)])
