@@ -1,13 +1,19 @@
-"""Random networks and workloads, and plain versions of the algorithms to hold the engine to."""
+"""Random networks and workloads, and exhaustive searches to hold the algorithms to."""
 
 import random
+import runpy
 from fractions import Fraction
 
 import networkx as nx
 import numpy as np
+from support.sources import CHECKOUT
 
 from mplslab.algorithms import Request
+from mplslab.algorithms.plugins.registry import create
 from mplslab.topologies import Link, Network
+
+PAPERS = CHECKOUT / "examples" / "papers"
+_lightest_path = runpy.run_path(PAPERS / "dijkstra.py")["lightest_path"]
 
 
 def random_network(seed, *, nodes=6, links=11, costs=(1, 1, 2, 3), limit_nodes=False):
@@ -56,11 +62,11 @@ def churn(router, seed, count):
             leaving[request.id] = departure
 
 
-def all_paths(network, room, source, target, bandwidth):
+def all_paths(network, available, source, target, bandwidth):
     graph = nx.MultiDiGraph()
     graph.add_nodes_from(network.nodes)
     graph.add_edges_from(
-        (a.source, a.target, a.id) for a in network.arcs if room[a.id] >= bandwidth
+        (a.source, a.target, a.id) for a in network.arcs if available[a.id] >= bandwidth
     )
     return [
         tuple(key for _, _, key in edges)
@@ -68,50 +74,62 @@ def all_paths(network, room, source, target, bandwidth):
     ]
 
 
-def plain_dijkstra(network, weights, usable, source, target, *, room=None, highest=False):
-    """The documented search, with no heap and no bound. With `room`, the wider path wins a tie."""
-    rank = {node: -at if highest else at for at, node in enumerate(network.nodes)}
-    labels, settled = {source: (0, -np.inf, ())}, set()
-    while waiting := labels.keys() - settled:
-        node = min(waiting, key=lambda node: (labels[node][0], rank[node]))
-        distance, narrowness, path = labels[node]
-        if node == target:
-            return path
-        settled.add(node)
-        for arc in network.arcs:
-            if arc.source == node and usable[arc.id]:
-                narrow = narrowness if room is None else max(narrowness, -room[arc.id])
-                label = distance + weights[arc.id], narrow
-                if arc.target not in labels or label < labels[arc.target][:2]:
-                    labels[arc.target] = *label, (*path, arc.id)
-    return None
+class PlainTwin:
+    """A plain algorithm of examples/papers that reads another router's ledger."""
+
+    def __init__(self, router, spec):
+        self.ledger, self.algorithm = router.ledger, create(f"{PAPERS}/{spec}")
+        self.algorithm.attach(router.ledger, 0)
+
+    def propose(self, request):
+        return self.algorithm.route(request, self.ledger.usable(request.bandwidth))
+
+    def graph(self, request):
+        return self.algorithm.view(request, self.ledger.usable(request.bandwidth))
+
+    def weight(self, request, *paths):
+        """Return what each path weighs by the paper's formula."""
+        weights = self.algorithm.own.weights(self.graph(request), request)
+        by_id = {key: weight for (_, _, key), weight in weights.items()}
+        return [sum(by_id[arc] for arc in path or ()) for path in paths]
 
 
-def max_flow(network, room, source, target):
+def plain_dijkstra(network, weights, usable, source, target, *, available=None, highest=False):
+    """The search of examples/papers, on arrays by arc."""
+    graph, edges = nx.MultiDiGraph(), [(a.source, a.target, a.id) for a in network.arcs]
+    graph.add_nodes_from(network.nodes[:: -1 if highest else 1])
+    graph.add_edges_from(edges)
+    weight = {edge: weights[edge[2]] for edge in edges if usable[edge[2]]}
+    width = None if available is None else dict(zip(edges, available, strict=True))
+    path = _lightest_path(graph, source, target, weight, width)
+    return path and tuple(key for _, _, key in path)
+
+
+def max_flow(network, available, source, target):
     graph = nx.DiGraph()
     graph.add_nodes_from(network.nodes)
     for arc in network.arcs:
         before = graph.get_edge_data(arc.source, arc.target, {"capacity": 0})["capacity"]
-        graph.add_edge(arc.source, arc.target, capacity=before + int(room[arc.id]))
+        graph.add_edge(arc.source, arc.target, capacity=before + int(available[arc.id]))
     return nx.maximum_flow_value(graph, source, target)
 
 
-def minimum_cuts(network, room, source, target):
+def minimum_cuts(network, available, source, target):
     """Try every cut. Return the least capacity, and the arcs with room in any cut that small."""
     others = [node for node in network.nodes if node not in (source, target)]
     cuts = []
     for choice in range(2 ** len(others)):
         side = {source} | {node for bit, node in enumerate(others) if choice >> bit & 1}
         arcs = [a.id for a in network.arcs if a.source in side and a.target not in side]
-        cuts.append((sum(room[arc] for arc in arcs), arcs))
+        cuts.append((sum(available[arc] for arc in arcs), arcs))
     least = min(capacity for capacity, _ in cuts)
-    return least, {arc for size, arcs in cuts if size == least for arc in arcs if room[arc]}
+    return least, {arc for size, arcs in cuts if size == least for arc in arcs if available[arc]}
 
 
-def other_pairs(network, room, request):
+def other_pairs(network, available, request):
     """Return (weight, maxflow, critical arcs) for each pair but the request's."""
     return [
-        (Fraction(weight), *minimum_cuts(network, room, *pair))
+        (Fraction(weight), *minimum_cuts(network, available, *pair))
         for pair, weight in zip(network.pairs, network.weights, strict=True)
         if pair != request[:2]
     ]

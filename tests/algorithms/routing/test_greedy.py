@@ -11,11 +11,11 @@ from mplslab.topologies import Link, Network
 
 # What each algorithm minimises, from the costs and the residuals along a path.
 OBJECTIVES = {
-    "min-hop": lambda costs, rooms: len(costs),
-    "sp": lambda costs, rooms: sum(costs),
-    "wsp": lambda costs, rooms: (sum(costs), -min(rooms)),
-    "swp": lambda costs, rooms: (-min(rooms), sum(costs)),
-    "inverse-residual": lambda costs, rooms: sum(Fraction(1, room) for room in rooms),
+    "min-hop": lambda costs, widths: len(costs),
+    "sp": lambda costs, widths: sum(costs),
+    "wsp": lambda costs, widths: (sum(costs), -min(widths)),
+    "swp": lambda costs, widths: (-min(widths), sum(costs)),
+    "inverse-residual": lambda costs, widths: sum(Fraction(1, available) for available in widths),
 }
 
 
@@ -26,10 +26,12 @@ def test_the_path_is_the_best_of_all_paths_with_room(name, ties):
         network = random_network(seed, costs=(0, 0, 1, 1, 2, 5), limit_nodes=seed % 3 == 0)
         router = Router(network, f"{name}:ties={ties}", seed=seed)
         for request in churn(router, seed, 25):
-            room, cost = router.ledger.room.tolist(), [arc.cost for arc in network.arcs]
+            available, cost = router.ledger.available.tolist(), [arc.cost for arc in network.arcs]
             scores = {
-                path: OBJECTIVES[name]([cost[arc] for arc in path], [room[arc] for arc in path])
-                for path in all_paths(network, room, *request[:3])
+                path: OBJECTIVES[name](
+                    [cost[arc] for arc in path], [available[arc] for arc in path]
+                )
+                for path in all_paths(network, available, *request[:3])
             }
             assert router.fits(request) == bool(scores)
             assert scores.get(router.admit(request)) == min(scores.values(), default=None)
@@ -46,13 +48,13 @@ def test_the_bounded_search_breaks_ties_as_a_plain_one_does(name, ties, nodes, l
         weights = [1 if name == "min-hop" else arc.cost for arc in network.arcs]
         router = Router(network, f"{name}:ties={ties}")
         for request in churn(router, seed, 50):
-            room = router.ledger.room
+            available = router.ledger.available
             expected = plain_dijkstra(
                 network,
                 weights,
-                room >= request.bandwidth,
+                available >= request.bandwidth,
                 *request[:2],
-                room=room if name == "wsp" else None,
+                available=available if name == "wsp" else None,
                 highest=ties == "highest",
             )
             assert router.admit(request) == expected
@@ -69,11 +71,11 @@ def test_detours_over_links_of_no_cost_are_still_cheapest_and_then_widest():
         network = random_network(seed, nodes=60, links=shortest.FEW_ARCS, costs=(0, 1, 1, 2, 3))
         router = Router(network, "wsp")
         for request in churn(router, seed, 30):
-            room = router.ledger.room.copy()
-            least = least_cost(network, room >= request.bandwidth, request)
+            available = router.ledger.available.copy()
+            least = least_cost(network, available >= request.bandwidth, request)
             if path := router.admit(request):
                 assert sum(network.arcs[arc].cost for arc in path) == least
-                assert least_cost(network, room > min(room[list(path)]), request) > least
+                assert least_cost(network, available > min(available[list(path)]), request) > least
             else:
                 assert least == math.inf
 
