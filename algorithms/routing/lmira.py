@@ -16,7 +16,16 @@ from ..kernels.bulk import Demand, Kernels
 from ..kernels.compiled import Floats, Ints, Mask, kernel, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
-from .mira import CriticalLinks, Delta, Every, Interference, add_criticality, count_arrival, refresh
+from .mira import (
+    CriticalLinks,
+    Delta,
+    Every,
+    Interference,
+    PlusOne,
+    add_criticality,
+    count_arrival,
+    refresh,
+)
 
 # A float holds every whole number up to this.
 EXACT = 2**53
@@ -84,24 +93,27 @@ def _route(graph: Graph, search: Search, ranking: Ranking, usable: Mask, demand:
     for arc in range(len(best)):
         best[arc], digits[arc] = usable[arc], 0
     # Always leave a place for the last digit, which counts the arcs that are critical for nobody.
-    nodes = len(search.path)
-    unit = EXACT
+    # With `plus_one` it counts all arcs, and once more those of the last pair, whose α is 1.
+    last_digit, unit, last_pair = len(search.path) * (1 + state.plus_one), EXACT, -1
+    for pair in order:
+        if state.plus_one and (flows.source[pair] != source or flows.target[pair] != target):
+            last_pair = pair
     for pair in order:
         if flows.source[pair] == source and flows.target[pair] == target:
             continue
         critical, base = flows.critical[pair, : flows.listed[pair]], 1
         for arc in critical:
             base += best[arc]
-        if unit // base < nodes:
+        if unit // base < last_digit:
             if not _keep_best(graph, search, ranking, source, target):
                 return 0
             unit = EXACT
         unit //= base
         for arc in critical:
-            digits[arc] += unit
+            digits[arc] += 1 if pair == last_pair else unit
     add_criticality(state, source, target)
     for arc in range(len(best)):
-        digits[arc] += state.weights[arc] == 0
+        digits[arc] += state.plus_one or state.weights[arc] == 0
     if not _keep_best(graph, search, ranking, source, target):
         return 0
     for arc in range(len(best)):
@@ -117,9 +129,10 @@ class LexicographicMira(CriticalLinks):
 
     delta: Delta = None
     every: Every = 1
+    plus_one: PlusOne = False
 
     def start(self) -> None:
-        self.keep_flows(PAIR_BUDGET, delta=self.delta, every=self.every)
+        self.keep_flows(PAIR_BUDGET, delta=self.delta, every=self.every, plus_one=self.plus_one)
         state, arcs = self.interference, len(self.network.arcs)
         order = np.arange(len(state.alpha), dtype=np.int64)
         self.state = Ranking(state, order, np.zeros(arcs), np.zeros(arcs, dtype=np.bool_))

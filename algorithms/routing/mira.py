@@ -12,6 +12,7 @@ from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
 
+from ...topologies import InputError
 from ...topologies.units import parse_bandwidth
 from ..base import CompiledAlgorithm
 from ..flows.flownet import FlowNet, build_flow_net
@@ -41,6 +42,7 @@ class Interference(NamedTuple):
     alpha: Floats
     inverse_maxflow: bool
     per_residual: bool
+    plus_one: bool
     weights: Floats
 
 
@@ -86,7 +88,7 @@ def weigh(state: Interference, source: int, target: int) -> None:
             lightest = min(lightest, weights[arc])
     epsilon = EPSILON * lightest if lightest < np.inf else 1.0
     for arc in range(len(weights)):
-        weights[arc] = max(weights[arc], epsilon)
+        weights[arc] = weights[arc] + 1 if state.plus_one else max(weights[arc], epsilon)
 
 
 @kernel
@@ -115,6 +117,7 @@ class CriticalLinks(CompiledAlgorithm):
         every: int = 1,
         alpha: str = "one",
         per_residual: bool = False,
+        plus_one: bool = False,
     ) -> None:
         """Set up `self.interference`, for as many pairs as `budget` allows by default."""
         if delta:
@@ -131,6 +134,7 @@ class CriticalLinks(CompiledAlgorithm):
             alpha=_alpha(pairs, alpha),
             inverse_maxflow=alpha == "inverse-maxflow",
             per_residual=per_residual,
+            plus_one=plus_one,
             weights=np.zeros(len(self.network.arcs)),
         )
         self.links_changed()
@@ -153,6 +157,7 @@ Delta = Annotated[
     Option("also avoid links within this bandwidth of being critical", parse=parse_bandwidth),
 ]
 Every = Annotated[int, Option("find the critical links once in so many requests", minimum=1)]
+PlusOne = Annotated[bool, Option("add 1 to every link's weight, in place of a tiny least weight")]
 
 
 @dataclass(kw_only=True, eq=False)
@@ -165,6 +170,14 @@ class Mira(CriticalLinks):
     per_residual: Annotated[bool, Option("divide each link's weight by its residual")] = False
     delta: Delta = None
     every: Every = 1
+    plus_one: PlusOne = False
+
+    def __post_init__(self) -> None:
+        if self.plus_one and (self.per_residual or self.alpha == "inverse-maxflow"):
+            raise InputError(
+                "-a: plus-one would swamp weights that are divided by a bandwidth;"
+                " use it with alpha=one or alpha=weight, and without per-residual"
+            )
 
     def start(self) -> None:
         self.keep_flows(
@@ -173,6 +186,7 @@ class Mira(CriticalLinks):
             every=self.every,
             alpha=self.alpha,
             per_residual=self.per_residual,
+            plus_one=self.plus_one,
         )
         self.state = self.interference
 

@@ -20,7 +20,6 @@ from ..kernels.search import (
     Search,
     dijkstra,
     reaches,
-    shortest_path,
     shortest_widest_path,
 )
 from ..plugins.options import Option
@@ -36,6 +35,7 @@ class Rules(NamedTuple):
     worth: Floats  # w × v(i) for each of the K paths
     widest_first: Mask  # whether each is shortest-widest, not widest-shortest
     bottlenecks_only: bool
+    widths: Ints  # empty unless the widest of equally light paths wins
     left: Mask
     narrowed: Mask
     weights: Floats
@@ -78,7 +78,10 @@ def _route(graph: Graph, search: Search, rules: Rules, usable: Mask, demand: Dem
             _add_critical_paths(graph, search, rules, pair)
     for arc in range(len(weights)):
         weights[arc] *= graph.cost[arc]
-    return shortest_path(graph, search, weights, usable, source, target)
+    no_estimate = weights[:0]
+    return dijkstra(
+        graph, search, weights, usable, source, target, rules.widths, no_estimate, np.inf
+    )
 
 
 K = Annotated[int, Option("the most critical paths of a pair", minimum=1, maximum=1000)]
@@ -106,6 +109,7 @@ class BottleneckAvoidance(CompiledAlgorithm):
     alpha: Annotated[
         Literal["one", "weight"], Option("what a pair counts for: 1, or its share of the traffic")
     ] = "one"
+    widest: Annotated[bool, Option("take the widest of equally light paths")] = False
     pairs: PairLimit = "auto"
 
     def start(self) -> None:
@@ -120,6 +124,7 @@ class BottleneckAvoidance(CompiledAlgorithm):
             worth=self.w * ((self.k - nth) / self.k if self.v == "falling" else np.ones(self.k)),
             widest_first=nth >= {"swp": 0, "wsp-swp": 1, "wsp": self.k}[self.paths],
             bottlenecks_only=self.g == "step",
+            widths=self.ledger.available[: arcs if self.widest else 0],
             left=np.zeros(arcs, dtype=np.bool_),
             narrowed=np.zeros(arcs, dtype=np.bool_),
             weights=np.zeros(arcs),

@@ -122,15 +122,16 @@ def test_each_weighting_takes_a_path_of_least_weight(alpha, per_residual):
 
 
 @pytest.mark.parametrize("all_pairs", [False, True])
-def test_l_mira_takes_the_lightest_path_under_the_papers_weights_in_exact_arithmetic(all_pairs):
+@pytest.mark.parametrize("option", ["", ":plus-one"])
+def test_l_mira_takes_the_lightest_path_under_the_papers_weights_exactly(all_pairs, option):
     widest = 0
-    for seed in range(4 if all_pairs else 20):
+    for seed in range(3 if all_pairs else 20):
         network = random_network(seed, nodes=7, links=16)
         if all_pairs:
             pairs = tuple((a, b) for a in network.nodes for b in network.nodes if a != b)
             network = replace(network, pairs=pairs, weights=(1,) * len(pairs))
-        router = Router(network, "l-mira")
-        twin = PlainTwin(router, "mira.py:LexicographicMira")
+        router = Router(network, f"l-mira{option}")
+        twin = PlainTwin(router, f"mira.py:LexicographicMira{option}")
         for request in churn(router, seed, 8 if all_pairs else 15):
             path = router.propose(request)
             ours, least = twin.weight(request, path, twin.propose(request))

@@ -3,8 +3,7 @@
 import pytest
 from support.routing import PAPERS, PlainTwin, churn, random_network
 
-from mplslab.algorithms import Router
-from mplslab.study import simulate
+from mplslab.algorithms import Request, Router
 from mplslab.topologies import load_network
 from mplslab.topologies.units import MBIT
 
@@ -33,6 +32,8 @@ def in_step(spec, plain, seeds, count=20):
         ("swp", "greedy.py:ShortestWidest", 10),
         ("inverse-residual", "greedy.py:InverseResidual", 10),
         ("mira", "mira.py:Mira", 30),
+        ("mira:plus-one", "mira.py:Mira:plus-one", 12),
+        ("mi-bla:widest", "smira.py:MiBla:widest", 12),
         ("wsum-max", "wsum_max.py", 12),
         *((f"mi-bla:paths={how}", f"smira.py:MiBla:paths={how}", 12) for how in METHODS),
         *((f"mi-pa:paths={how}", f"smira.py:MiPa:paths={how}", 12) for how in METHODS),
@@ -41,6 +42,15 @@ def in_step(spec, plain, seeds, count=20):
 def test_the_path_is_exactly_the_plain_versions(spec, plain, seeds):
     for router, twin, request in in_step(spec, plain, seeds):
         assert router.propose(request) == twin.propose(request)
+
+
+@pytest.mark.parametrize("option", ["mira:plus-one", "l-mira:plus-one", "mi-bla:widest"])
+def test_each_other_reading_changes_some_path(option):
+    network, paths = load_network("kl1", shrink=10), []
+    for spec in (option, option.partition(":")[0]):
+        router = Router(network, spec)
+        paths.append([router.admit(Request(*network.pairs[n % 4], MBIT, n)) for n in range(900)])
+    assert paths[0] != paths[1]
 
 
 def test_vfd_takes_the_plain_versions_path_among_the_same_virtual_calls():
@@ -57,13 +67,6 @@ def test_vfd_takes_the_plain_versions_path_among_the_same_virtual_calls():
         assert path == (edges and tuple(key for _, _, key in edges))
         virtual += len(drawn) - 1
     assert virtual > 100
-
-
-def test_plain_vfd_learns_which_pair_is_busy():
-    options = {"requests": 150, "warmup": 0, "load": 30, "sizes": [10], "bounds": False, "jobs": 1}
-    plain, blind = simulate("capone-3", f"{PAPERS}/vfd.py,min-hop", **options)["results"]
-    assert plain["accepted_bandwidth"] >= blind["accepted_bandwidth"]
-    assert plain["mean_hops"] != blind["mean_hops"]
 
 
 @pytest.mark.parametrize(("name", "profile"), [("kl1", 2700), ("kl1", 900), ("kl2+", 2400)])

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from support.routing import all_paths, churn, random_network
+from support.routing import PAPERS, all_paths, churn, random_network
 
 from mplslab.algorithms import Request, Router
 from mplslab.topologies import Link, Network, load_network
@@ -57,8 +57,9 @@ def test_no_call_real_or_virtual_could_lower_the_delay_by_moving(rule):
 
 
 @pytest.mark.parametrize(("busy", "nodes"), [(("7", "10"), "51236"), (("0", "4"), "5896")])
-def test_on_capones_network_the_middle_pair_avoids_whichever_pair_has_been_busy(busy, nodes):
-    router = Router(load_network("capone-3"), "vfd")
+@pytest.mark.parametrize("spec", ["vfd", f"{PAPERS}/vfd.py"], ids=["compiled", "plain"])
+def test_on_capones_network_the_middle_pair_avoids_whichever_pair_has_been_busy(busy, nodes, spec):
+    router = Router(load_network("capone-3"), spec)
     for key in range(100):
         router.admit(Request(*busy, MBIT, key))
     for key in range(100):
