@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...topologies import InputError, Network
 from ...topologies.units import MAX_BANDWIDTH
 from ..request import Path
-from .compiled import Floats, Ints, Mask, kernel, specialise, step
+from .compiled import Floats, Ints, Mask, hook, specialise, step
 from .graph import Graph
 from .heap import pop, push
 from .reserve import LedgerArrays, take
@@ -148,7 +148,7 @@ def enlarged(alive: Alive) -> Alive:
     return alive
 
 
-@kernel
+@hook
 def enter(alive: Alive, key: int, bandwidth: int, path: Ints, departure: float) -> None:
     """Add an LSP, for which there must be cells."""
     counts, cell = alive.counts, alive.counts[FIRST_FREE]

@@ -40,15 +40,20 @@ def kernel(function: Function) -> Function:
     return _compile(function)
 
 
+def hook(function: Function) -> Function:
+    """A kernel that is inlined in the kernels that call it, to spare passing its many arrays."""
+    return _compile(function, forceinline=True)
+
+
 def step(function: Function) -> Function:
-    """A kernel that is inlined in the kernels that call it. Python cannot call it."""
+    """A hook that Python cannot call, which is quicker to compile."""
 
     def refuse(*_: Any) -> None:
         raise TypeError(f"{function.__name__} can be called only from compiled code")
 
     dispatcher: Any = _compile(function, no_cpython_wrapper=True, forceinline=True)
     if not (hasattr(dispatcher, "_insert") and hasattr(dispatcher, "_compile_for_args")):
-        return _compile(function, forceinline=True)
+        return hook(function)
     # Left alone, Numba would jump to the entry that is not there.
     dispatcher._insert, dispatcher._compile_for_args = lambda *_: None, refuse
     return cast(Function, dispatcher)

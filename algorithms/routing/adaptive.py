@@ -15,7 +15,7 @@ import numpy as np
 
 from ..base import CompiledAlgorithm
 from ..kernels.bulk import DECLINE, Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel, step
+from ..kernels.compiled import Floats, Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
@@ -76,7 +76,7 @@ def _measure_churn(state: _State, fading: float) -> float:
     return churn
 
 
-@kernel
+@hook
 def _learn(graph: Graph, search: Search, state: _State, demand: Demand) -> None:
     """Let prices fall for one arrival's time, and route the arrival in the shadow network."""
     (source, target, amount), available = demand, state.available
@@ -137,7 +137,7 @@ def _waste(available: int, size: float) -> float:
     return available * max(1 - available / (REMAINDER * size), 0.0)
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, state: _State, usable: Mask, demand: Demand) -> int:
     (source, target, amount), available = demand, state.available
     size = state.traffic[_SIZE]
@@ -158,7 +158,7 @@ def _route(graph: Graph, search: Search, state: _State, usable: Mask, demand: De
     return DECLINE if declines else hops
 
 
-@kernel
+@hook
 def _count(state: _State, change: int) -> None:
     traffic = state.traffic
     traffic[_ALIVE] += change

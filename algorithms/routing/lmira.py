@@ -13,7 +13,7 @@ import numpy as np
 
 from ..flows.maxflow import PAIR_BUDGET
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel, step
+from ..kernels.compiled import Floats, Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
 from .mira import (
@@ -78,12 +78,12 @@ def _keep_best(graph: Graph, search: Search, ranking: Ranking, source: int, targ
     return True
 
 
-@kernel
+@hook
 def _observe(graph: Graph, search: Search, ranking: Ranking, demand: Demand) -> None:
     count_arrival(graph, search, ranking.interference, demand)
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, ranking: Ranking, usable: Mask, demand: Demand) -> int:
     source, target, _ = demand
     state, order, digits, best = ranking

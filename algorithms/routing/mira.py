@@ -18,7 +18,7 @@ from ..base import CompiledAlgorithm
 from ..flows.flownet import FlowNet, build_flow_net
 from ..flows.maxflow import PAIR_BUDGET, Flows, new_flows, update
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel, step
+from ..kernels.compiled import Floats, Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
@@ -46,7 +46,7 @@ class Interference(NamedTuple):
     weights: Floats
 
 
-@kernel
+@hook
 def count_arrival(graph: Graph, search: Search, state: Interference, demand: Demand) -> None:
     """Update the critical arcs if this arrival is the first of a longer period."""
     if state.every > 1 and state.arrivals[0] % state.every == 0:
@@ -91,7 +91,7 @@ def weigh(state: Interference, source: int, target: int) -> None:
         weights[arc] = weights[arc] + 1 if state.plus_one else max(weights[arc], epsilon)
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, state: Interference, usable: Mask, demand: Demand) -> int:
     source, target, _ = demand
     refresh(state)

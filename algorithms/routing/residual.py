@@ -12,12 +12,12 @@ import numpy as np
 
 from ..base import CompiledAlgorithm
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel
+from ..kernels.compiled import Floats, Ints, Mask, hook
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path, shortest_widest_path
 
 
-@kernel
+@hook
 def _route(
     graph: Graph, search: Search, state: tuple[bool, Ints, Floats], usable: Mask, demand: Demand
 ) -> int:

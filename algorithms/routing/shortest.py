@@ -15,7 +15,7 @@ import numpy as np
 
 from ..base import CompiledAlgorithm
 from ..kernels.bulk import Demand, Kernels, begin
-from ..kernels.compiled import Floats, Ints, Mask, bind, kernel, signed, step, unsigned
+from ..kernels.compiled import Floats, Ints, Mask, bind, hook, kernel, signed, step, unsigned
 from ..kernels.graph import Graph
 from ..kernels.heap import pop, push
 from ..kernels.reserve import LedgerArrays, take
@@ -104,7 +104,7 @@ def _mark_corridor(
                 size += 1
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, costs: Costs, usable: Mask, demand: Demand) -> int:
     source, target, _ = demand
     weights, available, rows = costs.weights, costs.available, len(costs.row_target)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base import CompiledAlgorithm
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel, step
+from ..kernels.compiled import Floats, Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import (
     WIDEST,
@@ -65,7 +65,7 @@ def _add_critical_paths(graph: Graph, search: Search, rules: Rules, pair: int) -
                 rules.weights[arc] += worth * (bottleneck / available[arc])
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, rules: Rules, usable: Mask, demand: Demand) -> int:
     source, target, _ = demand
     if not reaches(graph, search, usable, source, target):

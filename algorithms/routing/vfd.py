@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base import CompiledAlgorithm
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Floats, Ints, Mask, kernel, step
+from ..kernels.compiled import Floats, Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
@@ -58,7 +58,7 @@ class _State(NamedTuple):
     available: Ints
 
 
-@kernel
+@hook
 def _record(graph: Graph, search: Search, state: _State, demand: Demand) -> None:
     traffic, counts = state.traffic, state.traffic.counts
     at = counts[_SEEN] % len(traffic.active)
@@ -69,7 +69,7 @@ def _record(graph: Graph, search: Search, state: _State, demand: Demand) -> None
     counts[_SEEN] += 1
 
 
-@kernel
+@hook
 def _count(state: _State, change: int) -> None:
     state.traffic.counts[_ACTIVE] += change
 
@@ -141,7 +141,7 @@ def _deviate(graph: Graph, search: Search, calls: _Calls, usable: Mask, call: in
     return moved
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, state: _State, usable: Mask, demand: Demand) -> int:
     traffic, calls, available = state
     for arc in range(len(available)):

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..flows.maxflow import PAIR_BUDGET, resize
 from ..kernels.bulk import Demand, Kernels
-from ..kernels.compiled import Ints, Mask, kernel, step
+from ..kernels.compiled import Ints, Mask, hook, step
 from ..kernels.graph import Graph
 from ..kernels.search import Search, shortest_path
 from ..plugins.options import Option
@@ -43,7 +43,7 @@ def _harm(
     return harm
 
 
-@kernel
+@hook
 def _route(graph: Graph, search: Search, trial: Trial, usable: Mask, demand: Demand) -> int:
     source, target, bandwidth = demand
     state, candidates, before, best = trial
