@@ -28,7 +28,8 @@ class Triangle(Topo):
 
 net = Mininet(
     topo=Triangle(),
-    switch=partial(OVSSwitch, datapath="user", protocols="OpenFlow13"),
+    # In any other fail mode, the switches drop their rules soon after the route server stops.
+    switch=partial(OVSSwitch, failMode="secure", datapath="user", protocols="OpenFlow13"),
     controller=partial(RemoteController, ip="127.0.0.1", port=6653),
 )
 try:
