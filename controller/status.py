@@ -74,8 +74,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Tally:
-    packets: int = 0
-    bytes: int = 0
+    """A count is None if the switch does not keep it."""
+
+    packets: int | None = 0
+    bytes: int | None = 0
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,9 @@ class TransactionManager:
 
     def audit(self, nodes: Collection[str], *, mend: bool, starting: bool = False) -> list[Audit]:
         with self.lock:
+            for node in nodes:
+                if self._db.identifiers and (highest := self.southbound.max_meter(node)):
+                    self._db.identifiers.meters[node].highest = highest
             audits, refused = self.southbound.audit(nodes, self._db.touching(nodes), mend=mend)
             for audit in audits if mend else ():
                 if starting and audit.blank:  # a new switch, which was not broken

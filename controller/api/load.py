@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from ..server import RouteServer
-from ..status import Tally
 
 _PERIOD_SECONDS = 1.0
 # On a large network, sample less often rather than keep the switches busy.
@@ -20,16 +19,17 @@ class LoadSampler:
     def __init__(self, server: RouteServer) -> None:
         self._server = server
         self._sampled_at = 0.0
-        self._received: Mapping[int, Tally] = {}
+        self._received: Mapping[int, int] = {}  # bytes
         self.rates: Mapping[int, int] = {}
 
     def sample(self, now: float) -> None:
         # Counted at the far end, since the near end also counts what the wire then drops.
-        received = self._server.counters(meters=False).received
+        tallies = self._server.counters(meters=False).received
+        received = {arc: tally.bytes for arc, tally in tallies.items() if tally.bytes is not None}
         self.rates = {
-            arc: round(8 * (tally.bytes - before.bytes) / (now - self._sampled_at))
-            for arc, tally in received.items()
-            if (before := self._received.get(arc)) and before.bytes <= tally.bytes
+            arc: round(8 * (count - before) / (now - self._sampled_at))
+            for arc, count in received.items()
+            if (before := self._received.get(arc)) is not None and before <= count
         }
         self._sampled_at, self._received = now, received
 

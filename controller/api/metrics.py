@@ -83,5 +83,6 @@ def _tallies(name: str, text: str, labels: Labels, counts: Mapping[int, Tally]) 
     for unit in ("bytes", "packets"):
         family = CounterMetricFamily(f"mplslab_{name}_{unit}", f"{unit.capitalize()} {text}.")
         for key in sorted(counts.keys() & labels.keys()):
-            family.add_sample(f"{family.name}_total", dict(labels[key]), getattr(counts[key], unit))
+            if (count := getattr(counts[key], unit)) is not None:
+                family.add_sample(f"{family.name}_total", dict(labels[key]), count)
         yield family

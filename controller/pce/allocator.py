@@ -25,15 +25,17 @@ class Allocator:
         self._what = what
         self._ranges = ranges
         self._next = [0] * len(ranges)
+        self.highest = max(numbers[-1] for numbers in ranges)  # that may be picked
         self.lent: list[set[int]] = [set() for _ in ranges]
 
     def pick(self, count: int = 1, avoid: Callable[[int], bool] | None = None) -> list[int]:
         """Return free numbers, which stay free until they are claimed."""
         picked: list[int] = []
         for index, (numbers, lent) in enumerate(zip(self._ranges, self.lent, strict=True)):
-            for _ in numbers if len(lent) < len(numbers) else ():
-                number = numbers[self._next[index]]
-                self._next[index] = (self._next[index] + 1) % len(numbers)
+            usable = range(numbers.start, min(numbers.stop, self.highest + 1))
+            for _ in usable if len(lent) < len(numbers) else ():
+                place = self._next[index] % len(usable)
+                number, self._next[index] = usable[place], place + 1
                 if number not in lent and not (avoid and avoid(number)):
                     picked.append(number)
                     if len(picked) == count:

@@ -60,6 +60,7 @@ class Connection(Datapath):  # type: ignore[misc]
         super().__init__(stream, address)
         stream.settimeout(timeout)
         self.timeout = timeout
+        self.max_meter = 0  # the highest meter id, if the switch has told
         self._sending = threading.RLock()
         self._next_xid = 1
         self._receipts: dict[int, Receipt] = {}  # by the xid of the barrier

@@ -108,6 +108,10 @@ class Installer(Southbound):
         due = [key for key, (deadline, _) in self._draining.items() if deadline <= now]
         self._send([self._draining.pop(key)[1] for key in due])
 
+    def max_meter(self, node: str) -> int | None:
+        connection = self.switches.connection(self.compiler.port_map.sites[node].dpid)
+        return (connection.max_meter or None) if connection else None
+
     def counters(self, lsps: Sequence[Lsp]) -> Counters:
         return read_counters(self.switches, self.compiler, lsps)
 

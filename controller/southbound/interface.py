@@ -30,6 +30,10 @@ class Southbound:
         """Compare switches with the `lsps` that cross them. Return also what `force` does."""
         return [], ()
 
+    def max_meter(self, node: str) -> int | None:
+        """Return the highest meter id that a node's switch takes, if it is known."""
+        return None
+
     def route_best_effort(self, down: Collection[int]) -> None:
         """Send unlabelled traffic round the arcs that are down."""
 

@@ -13,6 +13,8 @@ from .openflow import Message, decode_meter, decode_rule
 from .rules import Entries, MeterKey, RuleCompiler
 from .switches import Switches
 
+_UNSUPPORTED = 2**64 - 1  # OpenFlow's value for a counter that a switch does not keep
+
 _COUNTER_SECONDS = 1.5  # rather leave a switch out than keep a reader waiting
 
 
@@ -43,9 +45,9 @@ def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp
     for arc in compiler.network.arcs:
         near, far = compiler.port_map.ports[arc.id]
         if port := ports.get((sites[arc.source].dpid, near)):
-            sent[arc.id] = Tally(port.tx_packets, port.tx_bytes)
+            sent[arc.id] = _total([(port.tx_packets, port.tx_bytes)])
         if port := ports.get((sites[arc.target].dpid, far)):
-            received[arc.id] = Tally(port.rx_packets, port.rx_bytes)
+            received[arc.id] = _total([(port.rx_packets, port.rx_bytes)])
     for lsp in lsps:
         if own := [meters[key] for key in compiler.meter_keys(lsp) if key in meters]:
             bands = [band for meter in own for band in meter.band_stats]
@@ -55,7 +57,8 @@ def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp
 
 
 def _total(counts: Iterable[tuple[int, int]]) -> Tally:
-    return Tally(*map(sum, zip(*counts, strict=True)))
+    columns = zip(*counts, strict=True)
+    return Tally(*(None if _UNSUPPORTED in column else sum(column) for column in columns))
 
 
 def _ask(

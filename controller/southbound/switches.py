@@ -142,6 +142,18 @@ class _App(OFPHandler):  # type: ignore[misc]
         super().__init__()
         self._switches = switches
 
+    @_handles(ofp_event.EventOFPSwitchFeatures, CONFIG_DISPATCHER)
+    def switch_features_handler(self, event: Any) -> None:
+        # Asked ahead of the ports, whose answer ends the handshake.
+        connection = event.msg.datapath
+        connection.send_msg(connection.ofproto_parser.OFPMeterFeaturesStatsRequest(connection))
+        super().switch_features_handler(event)
+
+    @_handles(ofp_event.EventOFPMeterFeaturesStatsReply, CONFIG_DISPATCHER)
+    def meter_features_handler(self, event: Any) -> None:
+        for features in event.msg.body:
+            event.msg.datapath.max_meter = features.max_meter
+
     @_handles(ofp_event.EventOFPPortDescStatsReply, CONFIG_DISPATCHER)
     def multipart_reply_handler(self, event: Any) -> None:
         super().multipart_reply_handler(event)

@@ -55,6 +55,7 @@ class ModelSwitch:
         self.fabric, self.dpid = fabric, dpid
         self.ports = dict.fromkeys(ports, True)
         self.flows, self.meters = {}, {}
+        self.max_meter = 200_000
         self.changes = self.barriers = 0
         self.awake = threading.Event()
         self.awake.set()
@@ -146,6 +147,8 @@ class ModelSwitch:
         if command == ofp.OFPMC_DELETE:
             self.meters.pop(meter, None)
             self.flows = {key: flow for key, flow in self.flows.items() if meter not in flow.meters}
+        elif meter > self.max_meter:
+            return ofp.OFPET_METER_MOD_FAILED, ofp.OFPMMFC_INVALID_METER
         elif command == ofp.OFPMC_ADD and meter in self.meters:
             return ofp.OFPET_METER_MOD_FAILED, ofp.OFPMMFC_METER_EXISTS
         elif command == ofp.OFPMC_MODIFY and meter not in self.meters:
@@ -159,6 +162,8 @@ class ModelSwitch:
     def listing(self, what):
         if what == ofp.OFPMP_PORT_DESC:
             return [self.port(number) for number in self.ports]
+        if what == ofp.OFPMP_METER_FEATURES:
+            return [struct.pack(ofp.OFP_METER_FEATURES_PACK_STR, self.max_meter, 2, 15, 1, 0)]
         if what == ofp.OFPMP_METER_CONFIG:
             return [struct.pack("!H", 2 + len(config)) + config for config in self.meters.values()]
         if what == ofp.OFPMP_FLOW:
