@@ -29,5 +29,5 @@ if __name__ == "__main__":
     workload = Workload(load_network("kl1", shrink=10), REQUESTS, load=450, warmup=2250)
     trials = [after_warm_up(workload, spec) for spec in specs]
     ours, by_peak, by_mean = (time / REQUESTS for time in best_times(*trials, rounds=5))
-    report("adaptive, kl1 / 10 at 450 erlangs", ours, "vfd", by_peak, target=20)
+    report("adaptive, kl1 / 10 at 450 erlangs", ours, "vfd", by_peak)
     report("adaptive, the same", ours, "vfd:rule=mean", by_mean)

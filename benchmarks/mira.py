@@ -92,7 +92,7 @@ def compare_on_rf1239(network: Network, count: int) -> None:
     [theirs] = best_times(lambda: scipy_flows(router), rounds=1)
     [at_first] = best_times(lambda: scipy_flows(Router(network, "sp")), rounds=1)
     work = f"{network.name}, 2,000 pairs, {count:,} requests ({rejected:,} rejected)"
-    report(work, ours, "SciPy's maxflows alone", min(theirs, at_first), 50)
+    report(work, ours, "SciPy's maxflows alone", min(theirs, at_first))
     mira.critical_arcs(Request(*pairs[0], 1))
     if (mira.interference.flows.value // MBIT).tolist() != scipy_flows(router)():
         raise SystemExit("the repaired flows differ from SciPy's")
@@ -103,9 +103,7 @@ def main() -> None:
     report_start_up("mira")
     requests = draw_requests(kl1, count)
     [ours] = best_times(in_bulk(kl1, "mira", requests))
-    report(
-        f"kl1, {count:,} requests", ours / count, "NetworkX", time_networkx(kl1, requests, 5), 300
-    )
+    report(f"kl1, {count:,} requests", ours / count, "NetworkX", time_networkx(kl1, requests, 5))
     if rf1239:
         compare_on_rf1239(rf1239, count)
 

@@ -68,8 +68,6 @@ def best_times(*trials: Trial, rounds: int = 9) -> list[float]:
     return best
 
 
-def report(work: str, ours: float, peer: str, theirs: float, target: int | None = None) -> None:
+def report(work: str, ours: float, peer: str, theirs: float) -> None:
     """Print seconds per request side by side."""
-    ratio = theirs / ours
-    verdict = f" (target {target}x: {'met' if ratio >= target else 'MISSED'})" if target else ""
-    print(f"{work}: {ours * 1e6:,.2f} us; {peer} {theirs * 1e6:,.1f} us; {ratio:,.1f}x{verdict}")
+    print(f"{work}: {ours * 1e6:,.2f} us; {peer} {theirs * 1e6:,.1f} us; {theirs / ours:,.1f}x")

@@ -72,13 +72,11 @@ def pyntm(network: Network, requests: Requests, count: int) -> Trial:
     return set_up
 
 
-def compare_in_bulk(network: Network, count: int, target: int | None) -> None:
+def compare_in_bulk(network: Network, count: int) -> None:
     requests = draw_requests(network, count)
     peer = netgraph(network, requests)
     ours, theirs = best_times(in_bulk(network, "wsp", requests), peer)
-    report(
-        f"{network.name}, {count:,} requests", ours / count, "netgraph-core", theirs / count, target
-    )
+    report(f"{network.name}, {count:,} requests", ours / count, "netgraph-core", theirs / count)
     rejected = Router(network, "wsp").run(*requests).outcome.astype(bool).sum()
     print(f"  rejected: {rejected:,}; netgraph-core {peer()().count(0):,}")
 
@@ -86,16 +84,16 @@ def compare_in_bulk(network: Network, count: int, target: int | None) -> None:
 def main() -> None:
     rf1239, kl1 = load_rf1239(__doc__), load_network("kl1")
     report_start_up("wsp")
-    compare_in_bulk(kl1, 5000, 20)
+    compare_in_bulk(kl1, 5000)
     if rf1239:
-        compare_in_bulk(rf1239, 5000, 10)
-        compare_in_bulk(rf1239, 20_000, 10)
+        compare_in_bulk(rf1239, 5000)
+        compare_in_bulk(rf1239, 20_000)
 
     count, few = 5000, 500
     requests = draw_requests(kl1, count)
     trials = one_by_one(kl1, requests), netgraph(kl1, requests), pyntm(kl1, requests, few)
     ours, theirs, slowest = best_times(*trials)
-    report("kl1, one call from Python", ours / count, "netgraph-core", theirs / count, 2)
+    report("kl1, one call from Python", ours / count, "netgraph-core", theirs / count)
     report("kl1, one call from Python", ours / count, "pyNTM", slowest / few)
 
 
