@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..topologies import InputError, Network
 from ..topologies.units import MAX_BANDWIDTH
 from .base import CompiledAlgorithm
+from .events import Answer, EventLoop
 from .kernels import bulk
 from .kernels.bulk import Chunk, Decision, Decisions
 from .kernels.compiled import Ints, Mask
@@ -42,7 +43,7 @@ class Router:
         self.algorithm.attach(self.ledger, seed)
         self._nodes = network.node_index
         self._alive = bulk.nobody_alive(len(network.nodes))
-        self._leaving: list[tuple[float, int]] = []
+        self._events = EventLoop(network.nodes)
         self._unnamed = 0
 
     @property
@@ -108,31 +109,37 @@ class Router:
         departures: ArrayLike | None = None,
         *,
         ids: ArrayLike | None = None,
+        batch: int | None = None,
         paths: bool = False,
     ) -> Decisions:
         """Decide many requests, exactly as `admit` and `release` would one by one.
 
         Nodes are indices into `network.nodes`. An LSP is released before the first request that
         arrives at or after its departure, in this call or a later one. `ids` are the requests' own,
-        which the algorithm sees and `unschedule` needs.
+        which the algorithm sees and `unschedule` needs. With `batch`, on every call or none,
+        the algorithm is shown so many requests before it decides them.
         """
         chunk = bulk.new_chunk(
             self.network, sources, targets, bandwidths, arrivals, departures, ids
         )
-        if isinstance(self.algorithm, CompiledAlgorithm):
+        if batch is None and isinstance(self.algorithm, CompiledAlgorithm):
             arcs = self._run_compiled(self.algorithm, chunk, paths)
-        else:
-            arcs = self._run_through_hooks(chunk, ids, paths)
-        return Decisions(chunk.outcome, chunk.hops, arcs)
+            return Decisions(chunk.outcome, chunk.hops, arcs)
+        if ids is None:
+            # Negative, so as never to meet an id that the caller gave to `admit`.
+            chunk = chunk._replace(id=-1 - self._unnamed - np.arange(len(chunk.source)))
+            self._unnamed += len(chunk.source)
+        admit = partial(self._admit_all, batch is not None)
+        return self._events.run(chunk[:6], admit, self._release_all, batch, paths)
 
     def unschedule(self) -> dict[int, float]:
         """Make ordinary reservations of the LSPs alive that `run` admitted under given ids.
 
         They then no longer leave by themselves. Return their departures by id, infinite for never.
         """
-        leaving, self._leaving = self._leaving, []
+        leaving, self._events.leaving = self._events.leaving, []
         alive, self._alive = self._alive, bulk.nobody_alive(len(self._nodes))
-        for key, bandwidth, path, departure in bulk.contents(alive):
+        for key, bandwidth, path, departure in sorted(bulk.contents(alive)):
             if key == bulk.NO_ID:
                 self._enter(key, bandwidth, path, departure)
                 continue
@@ -144,11 +151,7 @@ class Router:
     def schedule(self, departures: Mapping[int, float]) -> None:
         """Hand reservations over to `run`, which will release them at these times."""
         for key, departure in departures.items():
-            if isinstance(self.algorithm, CompiledAlgorithm):
-                request, path = self.ledger.reservations.pop(key)
-                self._enter(key, request.bandwidth, path, departure)
-            else:
-                heapq.heappush(self._leaving, (departure, key))
+            heapq.heappush(self._events.leaving, (departure, key))
 
     def _enter(self, key: int, bandwidth: int, path: Path, departure: float) -> None:
         self._alive = bulk.enlarged(self._alive)
@@ -178,6 +181,10 @@ class Router:
         return usable
 
     def _run_compiled(self, algorithm: CompiledAlgorithm, chunk: Chunk, paths: bool) -> Ints:
+        while self._events.leaving:
+            departure, key = self._events.leaving.pop()
+            request, path = self.ledger.reservations.pop(key)
+            self._enter(key, request.bandwidth, path, departure)
         fixed = algorithm.graph, algorithm.search, algorithm.state, self.ledger.arrays
         at, nodes = 0, len(self._nodes)
         while at < len(chunk.source):
@@ -188,26 +195,15 @@ class Router:
             at = algorithm.kernels.loop(*fixed, self._alive, chunk, at)
         return chunk.arcs[1 : 1 + chunk.arcs[:1].sum()]
 
-    def _run_through_hooks(self, chunk: Chunk, ids: ArrayLike | None, paths: bool) -> Ints:
-        if ids is None:
-            # Negative, so as never to meet an id that the caller gave to `admit`.
-            ids = -1 - self._unnamed - np.arange(len(chunk.source))
-            self._unnamed += len(chunk.source)
-        names, arcs = self.network.nodes, []
-        columns = (*chunk[:5], np.asarray(ids))
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        for at, (source, target, bandwidth, arrival, departure, key) in enumerate(rows):
-            while self._leaving and self._leaving[0][0] <= arrival:
-                self.release(heapq.heappop(self._leaving)[1])
-            request = Request(names[source], names[target], bandwidth, key, arrival)
-            path = self.admit(request)
-            if path is None:
-                chunk.outcome[at] = (
-                    Decision.DECLINED if self.fits(request) else Decision.NO_CAPACITY
-                )
-                continue
-            chunk.hops[at] = len(path)
-            if paths:
-                arcs.append(path)
-            heapq.heappush(self._leaving, (departure, key))
-        return np.array([arc for path in arcs for arc in path], dtype=np.int64)
+    def _admit_all(self, planned: bool, requests: list[Request]) -> list[Answer]:
+        answers: list[Answer] = [Decision.NO_CAPACITY] * len(requests)
+        for at in self.plan_batch(requests) if planned else range(len(requests)):
+            if (path := self.admit(requests[at])) is not None:
+                answers[at] = path
+            elif self.fits(requests[at]):
+                answers[at] = Decision.DECLINED
+        return answers
+
+    def _release_all(self, request_ids: list[int]) -> None:
+        for request_id in request_ids:
+            self.release(request_id)

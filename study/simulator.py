@@ -1,19 +1,20 @@
 """One run of one algorithm on a workload, without switches."""
 
-from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import count
 from typing import Any
 
 from ..algorithms import Request, Router
-from ..algorithms.kernels.bulk import Decisions, Outcome
+from ..algorithms.kernels.bulk import Decisions
 from ..algorithms.plugins.registry import ALIASES, BUILT_IN
 from ..algorithms.request import Path
+from ..controller.pce.engine import Pce
 from ..topologies import load_network
-from ..traffic.workload.playback import Answer, Decider, Progress, play
-from ..traffic.workload.record import Record
-from ..traffic.workload.requests import Arrivals, Workload
+from ..traffic.workload.playback import Progress, play
+from ..traffic.workload.record import Record, Rerouting
+from ..traffic.workload.requests import Arrivals, Ints, Workload
 
 
 @dataclass(frozen=True)
@@ -43,23 +44,15 @@ class Task:
 def simulate_task(task: Task, progress: Progress | None = None) -> Record:
     workload, name, run = task.workload, task.algorithm, task.run
     _load_compiled_code(name.partition(":")[0].lower())
-    if workload.failures:
-        # Rerouting is the route server's own, so that the experiment shows what it would do.
-        from ..controller.replay import replay
-        from ..controller.server import RouteServer
-
-        server, keep = RouteServer(**task.router_arguments()), task.keep_decisions
-        return replay(server, workload, name, run, keep_decisions=keep, progress=progress)
-    kind = _RouterDecider if workload.batch else _BulkDecider
-    decider = kind(Router(**task.router_arguments()), workload.batch)
+    decider = _RouterDecider(Router(**task.router_arguments()), workload.batch)
     return play(decider, workload, name, run, task.keep_decisions, progress)
 
 
 def alive_at_end(task: Task) -> list[tuple[Request, Path]]:
     """Return the LSPs that the task leaves in place, had no link failed."""
     decider = _RouterDecider(Router(**task.router_arguments()), task.workload.batch)
-    for _, chunk in task.workload.chunks(task.run):
-        decider.decide(chunk, keep_paths=False)
+    play(decider, replace(task.workload, failures=()), task.algorithm, task.run, False)
+    decider.router.unschedule()
     return list(decider.router.ledger.reservations.values())
 
 
@@ -72,24 +65,37 @@ def _load_compiled_code(name: str) -> None:
         router.admit(Request("1", "13", 1))
 
 
-class _RouterDecider(Decider):
-    def admit(self, requests: Sequence[Request]) -> list[Answer]:
-        router = self.router
-        answers: list[Answer] = [Outcome.NO_CAPACITY] * len(requests)
-        for at in router.plan_batch(requests) if self.batch else range(len(requests)):
-            if (path := router.admit(requests[at])) is not None:
-                answers[at] = requests[at].id, path
-            elif router.fits(requests[at]):
-                answers[at] = Outcome.DECLINED
-        return answers
+class _RouterDecider:
+    """Hands the router whole chunks, which most algorithms decide in a compiled loop.
 
-    def release(self, keys: Sequence[int]) -> None:
-        for key in keys:
-            self.router.release(key)
+    The PCE gets only the LSPs on a link that fails, and only until it has rerouted them.
+    """
 
+    def __init__(self, router: Router, batch: int | None) -> None:
+        self.router, self._batch, self._pce = router, batch, Pce(router)
+        self._lsp_ids: dict[int, int] = {}  # by reservation; in order of admission, as the PCE's
+        self._next_ids = count(1)
 
-class _BulkDecider(_RouterDecider):
-    """Hands the router whole chunks, which most algorithms decide in a compiled loop."""
+    def decide(self, chunk: Arrivals, ids: Ints, keep_paths: bool) -> Decisions:
+        return self.router.run(*chunk, ids=ids, batch=self._batch, paths=keep_paths)
 
-    def decide(self, chunk: Arrivals, keep_paths: bool) -> Decisions:
-        return self.router.run(*chunk, paths=keep_paths)
+    def fail(self, arc: int) -> Rerouting:
+        router, db, known = self.router, self._pce.db, self._lsp_ids
+        departures, arcs = router.unschedule(), set(router.network.both_directions(arc))
+        reservations = router.ledger.reservations
+        self._lsp_ids = {key: known.get(key) or next(self._next_ids) for key in reservations}
+        cut = {self._lsp_ids[k]: k for k, (_, path) in reservations.items() if arcs & set(path)}
+        for lsp_id in sorted(cut):
+            db.adopt(lsp_id, cut[lsp_id])
+        self._pce.fail(arcs)
+        impact = self._pce.commit().impact
+        lost_bandwidth = sum(db.lsps[lsp_id].spec.bandwidth for lsp_id in impact.lost)
+        self._pce.remove(impact.lost)
+        self._pce.commit()
+        for lsp_id, key in cut.items():
+            departure = departures.pop(key)
+            if lsp_id in db.lsps:
+                departures[key := db.disown(lsp_id)] = departure
+                self._lsp_ids[key] = lsp_id
+        router.schedule(departures)
+        return Rerouting(len(impact.moved), len(impact.lost), lost_bandwidth)

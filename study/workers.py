@@ -63,7 +63,7 @@ class _Meter:
 class WorkerPool:
     """This process starts on the tasks at once; workers join it if they are still worth starting.
 
-    The standard pools cannot be stopped in the middle of a task, which Ctrl-C needs.
+    The standard pools cannot be stopped in a task; loky's workers outlive a killed parent.
     """
 
     def __init__(self, tasks: Sequence[Task], meter: _Meter) -> None:

@@ -26,10 +26,13 @@ ALGORITHMS = [
 SMALL = load_network("kl2+", shrink=100)
 # With parallel and one-way links, and node capacities.
 ODD = random_network(5, limit_nodes=True)
+FAILURES = ["1:3@30", "2:3@50", "3:6@50"]
 WORKLOADS = {
     "staying": (SMALL, {"requests": 120}),
     "leaving": (SMALL, {"requests": 150, "load": 80, "warmup": 100, "shift": 70}),
     "batches": (SMALL, {"requests": 100, "load": 80, "warmup": 60, "batch": 30}),
+    "failures": (SMALL, {"requests": 90, "load": 80, "warmup": 60, "fail": FAILURES}),
+    "failures in batches": (SMALL, {"requests": 90, "batch": 25, "fail": FAILURES}),
     "odd network": (ODD, {"requests": 80, "load": 12, "sizes": "1bps,2bps,3bps"}),
 }
 
@@ -48,6 +51,7 @@ def test_the_route_server_decides_as_the_simulator_does(algorithm, kind):
     served = replay(server, workload, algorithm, keep_decisions=True)
     assert 0 < simulated.pairs.rejected.sum() < workload.requests
     assert decisions(served) == decisions(simulated)
+    assert served.reroutings == simulated.reroutings
     assert served.declined == simulated.declined
     assert served.reserved.tolist() == simulated.reserved.tolist()
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algorithms.kernels.bulk import Decisions, Outcome
+from ...algorithms.kernels.bulk import Decision, Decisions
 from ...topologies import Network
 from ...topologies.output import replacing
 from ...topologies.units import to_mbps
@@ -101,7 +101,7 @@ class Recorder:
     def add(self, first: int, chunk: Arrivals, decisions: Decisions) -> None:
         """Count a chunk that `first` counted requests went before; if negative, of the warm-up."""
         record, count = self.record, len(chunk.source)
-        rejected = decisions.outcome != Outcome.ADMITTED
+        rejected = decisions.outcome != Decision.ADMITTED
         offered = chunk.bandwidth.astype(float)
         accepted = np.where(rejected, 0.0, offered)
         key = chunk.source * len(self._network.nodes) + chunk.target
@@ -109,7 +109,7 @@ class Recorder:
         if first < 0:
             record.warmup = merge_tallies([record.warmup, tally])
             return
-        record.declined += int((decisions.outcome == Outcome.DECLINED).sum())
+        record.declined += int((decisions.outcome == Decision.DECLINED).sum())
         record.hops += int(decisions.hops.sum())
         if record.first_rejection is None and rejected.any():
             record.first_rejection = first + int(rejected.argmax()) + 1

@@ -8,7 +8,7 @@ from scipy import stats
 
 from mplslab.topologies import InputError, Link, Network, load_network
 from mplslab.topologies.units import MBIT
-from mplslab.traffic import workload as module
+from mplslab.traffic.workload import requests as module
 from mplslab.traffic.workload.options import make_workloads
 from mplslab.traffic.workload.requests import Arrivals
 
