@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..topologies import InputError, Network
 from ..topologies.units import format_rate
@@ -114,6 +115,12 @@ class Ledger:
         booked = self._booked(capacity)
         self.residual[arc_id] += booked - self.capacity[arc_id]
         self.capacity[arc_id] = booked
+        self._refresh_available()
+
+    def set_aside(self, by_arc: ArrayLike, by_node: ArrayLike) -> None:
+        """Take bandwidth that no one path holds, unchecked; negative amounts give it back."""
+        self.residual -= np.asarray(by_arc)
+        self.node_residual -= np.asarray(by_node)
         self._refresh_available()
 
     def _booked(self, capacity: int) -> int:

@@ -147,7 +147,7 @@ def measure(options, progress):
                             LspSpec(
                                 *draw.choice(network.pairs),
                                 draw.choice(network.sizes),
-                                protected=bool(every) and number % every == 0,
+                                protection="standby" if every and number % every == 0 else None,
                             )
                             for number in range(requests)
                         ]

@@ -7,7 +7,7 @@ import typer
 
 from ..topologies import MplslabError
 from ..topologies.output import return_caches
-from .commands import link, lsp
+from .commands import link, lsp, node
 from .commands.algorithms import algorithms
 from .commands.bounds import bounds
 from .commands.demo import demo
@@ -40,6 +40,7 @@ app.command()(expand_groups(serve))
 app.command()(plugin)
 app.add_typer(lsp.app, name="lsp")
 app.add_typer(link.app, name="link")
+app.add_typer(node.app, name="node")
 app.command()(expand_groups(verify))
 app.command()(expand_groups(trace))
 app.command("exec")(exec_)

@@ -11,7 +11,7 @@ ReasonKind = Literal[
     "capacity",  # no path has the bandwidth
     "disconnected",  # no path at all over the links that are up
     "constraint",
-    "standby",  # a path, but no link-disjoint pair
+    "standby",  # a path, but no backup for it
     "algorithm",  # a path fits, and the algorithm keeps it for other requests
     "conflict",  # the traffic or the name belongs to another LSP
     "exhausted",  # no label, meter or port is left
@@ -27,6 +27,7 @@ class Reason:
     cut_nodes: tuple[str, ...] = ()  # nodes in that cut whose own capacity is used up
     would_fit: int | None = None  # the most bit/s that the same request could get now
     conflicts_with: int | None = None  # an LSP's id
+    unprotectable: str | None = None  # the link, node or group that has no backup
 
 
 class Rejected(MplslabError):

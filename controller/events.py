@@ -9,7 +9,7 @@ from ..topologies import Network
 from ..topologies.units import format_rate
 from .lsp import Lsp
 from .pce.change import Change, kind_of
-from .pce.reasons import link_name
+from .pce.failures import link_name
 from .status import Event, EventKind
 
 KEPT_EVENTS = 1000

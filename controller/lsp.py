@@ -1,12 +1,22 @@
 """What is asked of an LSP, and what it was given. Plain frozen values; bandwidth is bit/s."""
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 TCP = 6
 UDP = 17
 WEAKEST_PRIORITY = 7  # 0 is the strongest, as in RSVP-TE
 
 Path = tuple[int, ...]  # arc ids
+
+Protection = Literal[
+    "standby",  # a second path, with bandwidth of its own
+    "shared",  # a second path, on bandwidth that it shares with those that cannot fail with it
+    "local",  # a bypass round each hop, which the switch before it takes by itself
+]
+Risk = Literal["link", "node", "srlg"]  # the last two include the first
+PROTECTIONS: tuple[Protection, ...] = get_args(Protection)
+RISKS: tuple[Risk, ...] = get_args(Risk)
 
 
 @dataclass(frozen=True)
@@ -32,7 +42,7 @@ class Hop:
 
 @dataclass(frozen=True)
 class Constraints:
-    """Where a path may go. All but `hops` bind the standby path too."""
+    """Where a path may go. All but the hops bind the working path and its backup alike."""
 
     hops: tuple[Hop, ...] = ()  # after the last, the way to the target is free
     exclude_links: frozenset[int] = frozenset()  # arc ids; either direction excludes the link
@@ -42,6 +52,7 @@ class Constraints:
     exclude_colours: frozenset[str] = frozenset()  # and none of these
     max_hops: int | None = None
     max_delay: float | None = None  # milliseconds
+    standby_hops: tuple[Hop, ...] = ()
 
 
 UNCONSTRAINED = Constraints()
@@ -60,7 +71,12 @@ class LspSpec:
     constraints: Constraints = UNCONSTRAINED
     setup_priority: int = WEAKEST_PRIORITY
     hold_priority: int = WEAKEST_PRIORITY  # at least as strong as `setup_priority`
-    protected: bool = False  # keep a link-disjoint standby path
+    protection: Protection | None = None
+    protect_against: Risk = "link"
+
+    @property
+    def protected(self) -> bool:
+        return self.protection is not None
 
     @property
     def directions(self) -> int:
@@ -80,6 +96,16 @@ Route = tuple[Leg, ...]
 
 
 @dataclass(frozen=True)
+class Bypass:
+    """A tunnel round an arc, as in RFC 4090. All LSPs that take the same way round it share one."""
+
+    arc: int
+    links: Path  # from the arc's source (the point of local repair) to the merge point
+    labels: tuple[int, ...] = ()  # none on the last link: the switch before it pops the label
+    group: int = 0  # the first of its two fast-failover groups
+
+
+@dataclass(frozen=True)
 class Lsp:
     """An admitted LSP at one moment."""
 
@@ -90,6 +116,7 @@ class Lsp:
     route: Route = ()  # carries the traffic; empty while the LSP is down
     standby: Route = ()
     down_reason: str = ""
+    bypasses: tuple[Bypass, ...] = ()  # of both directions, by arc id
 
     @property
     def up(self) -> bool:
@@ -110,5 +137,10 @@ class Lsp:
 
     @property
     def legs(self) -> Route:
-        """Every leg that holds a reservation."""
+        """Every leg that has labels."""
         return self.route + self.standby
+
+    @property
+    def backup_arcs(self) -> set[int]:
+        paths = [leg.links for leg in self.standby] + [bypass.links for bypass in self.bypasses]
+        return {arc for links in paths for arc in links}

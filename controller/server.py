@@ -2,19 +2,21 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, Self
 
 from ..algorithms import Router
 from ..topologies import Network
 from ..topologies.units import MAX_BANDWIDTH
-from ..traffic.guarantee import Guarantee, emulated_bps
+from ..traffic.guarantee import Guarantee
 from .errors import NotFound, Rejected
+from .guarantees import guarantees_of
 from .lsp import Lsp, LspSpec
 from .pce import admission
 from .pce.change import Change
 from .pce.engine import Pce
+from .pce.failures import Failure
 from .pce.snapshot import Snapshot
 from .pce.validation import check_spec, require_between
 from .portmap import PortMap, default_port_map
@@ -53,7 +55,7 @@ class RouteServer:
         self._switches, self._enforce = switches, enforce
         self._overbook, self._seed = overbook, seed
         self._pce = Pce(self.router, identifiers=True)
-        self._db = self._pce.db
+        self._db, self.risks = self._pce.db, self._pce.db.risks
         self._transactions = TransactionManager(self._pce, store)
         self._lock, self._run = self._transactions.lock, self._transactions.run
         self._watcher: Watcher | None = None
@@ -154,8 +156,16 @@ class RouteServer:
         """Fail or restore a link where no switch reports it."""
         arcs = set(self.network.both_directions(self.link(arc_id).id))
         with self._lock:
-            down = self._pce.down - arcs if up else self._pce.down | arcs
-            return self._transactions.follow_links(down).impact
+            down = self._transactions.down
+            return self.set_down(down - arcs if up else down | arcs)
+
+    def set_down(self, arcs: Collection[int]) -> Impact:
+        """Have just these arcs down, where no switch reports them."""
+        return self._transactions.follow_links(set(arcs)).impact
+
+    def hold(self) -> AbstractContextManager[None]:
+        """In this context failures are met only by the planned backups, and nothing is rerouted."""
+        return self._transactions.hold()
 
     @contextmanager
     def recording(self) -> Iterator[Change]:
@@ -195,9 +205,13 @@ class RouteServer:
         arc, db = self.network.arcs[arc_id], self._db
         with self._lock:
             capacity = db.capacity(arc_id)
-            reserved, up = self.router.ledger.reserved(arc_id), arc_id not in self._pce.down
-            holders = len(db.holders[arc_id])
-        return LinkState(arc_id, arc.source, arc.target, capacity, reserved, up, holders)
+            reserved, up = (
+                self.router.ledger.reserved(arc_id),
+                arc_id not in self._transactions.down,
+            )
+            holders = len(db.holders[arc_id].keys() | db.backups.ids.get(arc_id, {}))
+            backup = db.backup(arc_id)
+        return LinkState(arc_id, arc.source, arc.target, capacity, reserved, up, holders, backup)
 
     def links(self) -> list[LinkState]:
         with self._lock:
@@ -205,22 +219,32 @@ class RouteServer:
 
     def guarantees(self, lsp_id: int | None = None) -> list[Guarantee]:
         """Return what packets must bear out: one guarantee for each direction that is up."""
-        assert self._db.identifiers
         with self._lock:
-            return [
-                Guarantee(
-                    lsp.id,
-                    self.network.arcs[leg.links[0]].source,
-                    self.network.arcs[leg.links[-1]].target,
-                    emulated_bps(lsp.spec.bandwidth, self.scale),
-                    leg.links,
-                    leg.labels,
-                    self._db.identifiers.fecs.header(lsp, direction),
-                    None if direction else lsp.own_port,
-                )
-                for lsp in (self.lsps() if lsp_id is None else [self.lsp(lsp_id)])
-                for direction, leg in enumerate(lsp.route)
-            ]
+            return self._guarantees(self.lsps() if lsp_id is None else [self.lsp(lsp_id)])
+
+    def failures(self) -> list[Failure]:
+        """Return each link that carries an LSP, then each node and group that one would survive."""
+        lsps = self.lsps()
+        failures = {self.risks.of_arc[arc][0] for lsp in lsps for arc in lsp.links}
+        failures.update(failure for lsp in lsps for failure in self.risks.survived(lsp))
+        return sorted(failures, key=lambda f: (f.kind, min(f.arcs), f.name))
+
+    def guarantees_under(self, failure: Failure) -> list[Guarantee]:
+        """Return the guarantees of the LSPs that a failure misses, and of those that survive it."""
+        with self._lock:
+            lsps = (
+                lsp
+                for lsp in self.lsps()
+                if failure.arcs.isdisjoint(lsp.links) or failure in self.risks.survived(lsp)
+            )
+            return self._guarantees(lsps, failure.arcs)
+
+    def _guarantees(self, lsps: Iterable[Lsp], down: Collection[int] = ()) -> list[Guarantee]:
+        assert self._db.identifiers
+        fecs, scale = self._db.identifiers.fecs, self.scale
+        return [
+            each for lsp in lsps for each in guarantees_of(self.network, fecs, scale, lsp, down)
+        ]
 
     @property
     def revision(self) -> int:
@@ -264,5 +288,5 @@ class RouteServer:
             # A returning switch is mended before any LSP is routed over it.
             if connected:
                 self._transactions.audit(connected, mend=True)
-            if connected or failed - self._pce.down or down != self._pce.down:
+            if connected or failed - self._transactions.down or down != self._transactions.down:
                 self._transactions.follow_links(down, failed)

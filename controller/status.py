@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
-from .lsp import Path
+from .lsp import Bypass, Path
 
 if TYPE_CHECKING:
     from .southbound.edits import Edit
@@ -20,7 +20,8 @@ class LinkState:
     capacity: int
     reserved: int
     up: bool
-    lsps: int  # how many hold a reservation on it, standby paths included
+    lsps: int  # how many hold a reservation on it, backups included
+    backup: int  # the part of `reserved` that is for backups
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ class Plan:
     links: Path
     standby_links: Path = ()
     preempts: tuple[int, ...] = ()
+    bypasses: tuple[Bypass, ...] = ()
+    displaces: bool = False  # weaker LSPs give way, if only with their shared backups
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
@@ -33,6 +34,8 @@ class TransactionManager:
         self.southbound = Southbound()
         self.events = EventLog(pce.db.network)
         self.recordings: dict[int, Change] = {}  # each is extended by every change
+        self.down: set[int] = set()  # arcs, as reported; the PCE lags behind during a hold
+        self._holding = False
         self._pce, self._db, self._store = pce, pce.db, store
         self._turn = threading.Lock()
         self._unsaved: set[int] = set()  # LSPs whose last change the state file would not take
@@ -79,12 +82,35 @@ class TransactionManager:
     def follow_links(self, down: set[int], flapped: Collection[int] = ()) -> Change:
         """Reroute round the arcs that are `down` now, or `flapped`. Nothing can refuse this."""
         with self.lock:
-            self.events.tell_links(self._pce.down, down, flapped)
-            self._pce.set_down(down, flapped)
-            change = self._force()
-            self.southbound.route_best_effort(down)
+            self.events.tell_links(self.down, down, flapped)
+            self.down, change = down, Change()
+            if not self._holding:
+                self._pce.set_down(down, flapped)
+                change = self._force()
+            self.southbound.switch_over(self._db.lsps, self._pce.down, down, flapped)
+            self.southbound.route_best_effort(self._pce.down)
             self.lock.notify_all()
             return change
+
+    @contextmanager
+    def hold(self) -> Iterator[None]:
+        """Meet failures only with the planned backups, and keep users' changes waiting.
+
+        An LSP goes back to its working path when that is whole again. What is still down at the
+        end is then followed as one failure.
+        """
+        with self._turn:
+            self.drain()
+            with self.lock:
+                self._holding = True
+            try:
+                yield
+            finally:
+                with self.lock:
+                    self._holding = False
+                    if self.down != self._pce.down:
+                        self.follow_links(self.down)
+        self.drain()
 
     def take_over(self, southbound: Southbound, down: set[int]) -> None:
         """Begin with switches that may hold anything, and may be carrying traffic."""
@@ -172,7 +198,8 @@ def _left_behind(change: Change) -> Counter[int]:
     amounts: Counter[int] = Counter()
     for old, new in change.lsps.values():
         if old and new:
-            kept = {arc for leg in new.legs for arc in leg.links}
+            legs = new.legs if new.spec.protection == "standby" else new.route
+            kept = {arc for leg in legs for arc in leg.links}
             left = (arc for leg in old.route for arc in leg.links if arc not in kept)
             amounts.update(dict.fromkeys(left, old.spec.bandwidth))
     return amounts

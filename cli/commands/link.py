@@ -27,7 +27,7 @@ def list_links(client: Client, json: JsonOption = False) -> None:
         print_json({"links": links})
         return
     headings = [">id", "from", "to", "state", ">LSPs", ">reserved", ">capacity", ">emulated"]
-    print_columns([*headings, ">measured"], map(_row, links))
+    print_columns([*headings, ">measured", ">for backups"], map(_row, links))
 
 
 def _row(link: dict[str, Any]) -> list[object]:
@@ -41,6 +41,7 @@ def _row(link: dict[str, Any]) -> list[object]:
         nominal(link["capacity"]),
         format_rate(link["capacity_bps"]),
         "-" if link["utilisation"] is None else f"{link['utilisation']:.0%}",
+        nominal(link["backup"]) if link["backup"] else "-",
     ]
 
 

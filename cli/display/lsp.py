@@ -8,13 +8,15 @@ from ...controller.endpoint import DEFAULT_PORT
 from ...topologies.units import format_rate
 from .listing import id_list, nominal, print_columns, route
 
+_RISKS = {"link": "links", "node": "links and nodes", "srlg": "links and shared-risk groups"}
+
 
 def show_lsps(lsps: Sequence[dict[str, Any]]) -> None:
     rows = (
         [
             lsp["id"],
             lsp["name"] or "-",
-            "up" if lsp["up"] else "down",
+            "unprotected" if lsp["unprotected"] else "up" if lsp["up"] else "down",
             nominal(lsp["bandwidth"]),
             format_rate(lsp["reserved_bps"]),
             lsp["port"] or "-",
@@ -31,13 +33,17 @@ def show_lsp(lsp: dict[str, Any], port: int) -> None:
     state = "up" if lsp["up"] else f"down: {lsp['down_reason']}"
     print(f"LSP {lsp['id']}{name} from {lsp['source']} to {lsp['target']} is {state}")
     rates = f"{nominal(lsp['bandwidth'])}, emulated as {format_rate(lsp['reserved_bps'])}"
+    against = _RISKS.get(lsp["protect_against"])
     facts = {
         "bandwidth": rates + (", each way" if lsp["two_way"] else ""),
         "path": route(lsp["path"]),
         "links": _numbers(lsp["links"]),
         "labels": _numbers(lsp["labels"]),
         "labels back": _numbers(lsp["return_labels"]),
-        "standby": route(lsp["standby_path"]) or ("none for now" if lsp["protected"] else ""),
+        "protection": against and f"{lsp['protection']}, against {against}",
+        "standby": route(lsp["standby_path"]),
+        "bypasses": f"\n{'':15}".join(map(_bypass, lsp["bypasses"])),
+        "unprotected": lsp["unprotected"] and f"for now, against {', '.join(lsp['unprotected'])}",
         "carries": _traffic(lsp),
         "constraints": "; ".join(_constraint(*item) for item in lsp["constraints"].items()),
         "priority": f"setup {lsp['setup_priority']}, hold {lsp['hold_priority']}",
@@ -56,9 +62,16 @@ def show_dry_run(plan: dict[str, Any]) -> None:
     print(f"It would take {route(plan['path'])} (links {_numbers(plan['links'])}).")
     if plan["standby_path"]:
         print(f"Its standby would take {route(plan['standby_path'])}.")
+    for bypass in plan["bypasses"]:
+        print(f"It would have the bypass {_bypass(bypass)}.")
     if plan["preempts"]:
         print(f"It would displace {id_list(plan['preempts'])}.")
     print("Nothing was reserved.")
+
+
+def _bypass(bypass: dict[str, Any]) -> str:
+    labels = f", labels {_numbers(bypass['labels'])}" if bypass["labels"] else ""
+    return f"{route(bypass['path'])}, round link {bypass['link']}{labels}"
 
 
 def _numbers(numbers: Sequence[int]) -> str:
@@ -74,7 +87,7 @@ def _traffic(lsp: dict[str, Any]) -> str:
 
 def _constraint(key: str, value: Any) -> str:
     """Return a constraint as the option that sets it."""
-    if key == "hops":
+    if key in ("hops", "standby_hops"):
         value = [("loose:" if hop["loose"] else "") + hop["node"] for hop in value]
     text = ",".join(map(str, value)) if isinstance(value, list) else f"{value:g}"
     return f"{key.replace('_', '-')} {text}"

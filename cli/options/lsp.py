@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ...controller.lsp import Protection, Risk
 from ...topologies import InputError
 from ..client import Client
 from ..lookup import find_link, node_names
@@ -85,7 +86,23 @@ class LspOptions:
     ] = None
     protected: Annotated[
         bool | None,
-        Option("--protected/--unprotected", help="Keep a link-disjoint standby path ready."),
+        Option(
+            "--protected/--unprotected", help="As --protection standby; or drop any protection."
+        ),
+    ] = None
+    protection: Annotated[
+        Protection | None,
+        Option(
+            help="Keep a backup ready: a second path with bandwidth of its own, one with shared "
+            "bandwidth, or a bypass round each hop."
+        ),
+    ] = None
+    protect_against: Annotated[
+        Risk | None,
+        Option(help="What the backup avoids; srlg is a shared-risk group. Default: link."),
+    ] = None
+    standby_hops: Annotated[
+        list[str] | None, _list_option("A,loose:B", "As --hops, for the standby path.")
     ] = None
 
     def body(self, client: Client) -> dict[str, Any]:
@@ -97,6 +114,8 @@ class LspOptions:
             setup_priority=self.setup_priority,
             hold_priority=self.hold_priority,
             protected=self.protected,
+            protection=self.protection,
+            protect_against=self.protect_against,
         )
 
     def _match(self) -> dict[str, Any] | None:
@@ -112,13 +131,14 @@ class LspOptions:
         return {} if self.all_traffic else match or None
 
     def _constraints(self, client: Client) -> dict[str, Any]:
-        lists = (self.hops, self.exclude_nodes, self.exclude_links)
+        lists = (self.hops, self.standby_hops, self.exclude_nodes, self.exclude_links)
         links = client.get("/links") if any(lists) else []
         nodes = set(node_names(links))
-        hops = _items(self.hops, nodes)
+        hops, standby_hops = _items(self.hops, nodes), _items(self.standby_hops, nodes)
         excluded = _items(self.exclude_links, {f"{x['source']}:{x['target']}" for x in links})
         return _stated(
             hops=hops and [_hop(text, nodes) for text in hops],
+            standby_hops=standby_hops and [_hop(text, nodes) for text in standby_hops],
             exclude_nodes=_items(self.exclude_nodes, nodes),
             exclude_links=excluded and [find_link(links, [text])["id"] for text in excluded],
             include_any=_items(self.include_any, ()),

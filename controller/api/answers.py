@@ -6,6 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from ..errors import ReasonKind
+from ..lsp import Protection, Risk
 from ..status import EventKind
 from .bodies import ConstraintsBody
 
@@ -27,6 +28,7 @@ class Rejection(TypedDict):
     cut_nodes: list[str]
     would_fit: Mbps | None
     conflicts_with: int | None
+    unprotectable: str | None
 
 
 class Rejected(Problem, Rejection):
@@ -40,11 +42,22 @@ class Iperf3Commands(TypedDict):
     client: str
 
 
+class Bypass(TypedDict):
+    """A tunnel round `link`. Its last link has no label. In a dry run it has none, and group 0."""
+
+    link: int
+    path: list[str]
+    links: list[int]
+    labels: list[int]
+    group: int
+
+
 class Paths(TypedDict):
     path: list[str]
     links: list[int]
     standby_path: list[str]
     standby_links: list[int]
+    bypasses: list[Bypass]
 
 
 class Match(TypedDict, total=False):
@@ -73,6 +86,9 @@ class Lsp(Paths):
     match: Match | None
     two_way: bool
     protected: bool
+    protection: Protection | None
+    protect_against: Risk | None
+    unprotected: Annotated[list[str], Field(description="What it has no backup for just now.")]
     constraints: ConstraintsBody
     setup_priority: int
     hold_priority: int
@@ -96,6 +112,7 @@ class Link(TypedDict):
     target: str
     capacity: Mbps
     reserved: Mbps
+    backup: Annotated[Mbps, Field(description="The part of `reserved` that is for backups.")]
     up: bool
     reverse: int | None
     lsps: int
@@ -123,6 +140,14 @@ class AdmittedLsp(Lsp, Moves):
 
 class ChangedLink(Link, Moves):
     pass
+
+
+class ChangedNode(Moves):
+    """`links` were cut or mended."""
+
+    name: str
+    up: bool
+    links: list[int]
 
 
 class Trace(TypedDict):

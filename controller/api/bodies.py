@@ -1,13 +1,25 @@
 """What clients may send, and its translation for the route server. Unknown keys are refused."""
 
 import json
+from dataclasses import replace
 from typing import Annotated, Any, Required
 
 from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, with_config
 from typing_extensions import TypedDict  # pydantic takes typing's only from Python 3.12 on
 
+from ...topologies import InputError
 from ...topologies.units import parse_bandwidth
-from ..lsp import TCP, UDP, WEAKEST_PRIORITY, Constraints, Hop, LspSpec, TrafficMatch
+from ..lsp import (
+    TCP,
+    UDP,
+    WEAKEST_PRIORITY,
+    Constraints,
+    Hop,
+    LspSpec,
+    Protection,
+    Risk,
+    TrafficMatch,
+)
 
 MAX_BATCH = 10_000
 PROTOCOLS = {"icmp": 1, "tcp": TCP, "udp": UDP}
@@ -61,9 +73,13 @@ class HopBody(TypedDict, total=False):
     loose: bool
 
 
+Hops = list[Annotated[HopBody, BeforeValidator(_hop, json_schema_input_type=HopBody | str)]]
+
+
 @with_config(_STRICT)
 class ConstraintsBody(TypedDict, total=False):
-    hops: list[Annotated[HopBody, BeforeValidator(_hop, json_schema_input_type=HopBody | str)]]
+    hops: Hops
+    standby_hops: Hops
     exclude_links: list[int]
     exclude_nodes: list[Text]
     include_any: list[Text]
@@ -79,7 +95,9 @@ class _LspOptions(TypedDict, total=False):
     constraints: ConstraintsBody
     setup_priority: Priority
     hold_priority: Priority
-    protected: bool
+    protected: Annotated[bool, Field(description="Alone, true means the protection `standby`.")]
+    protection: Protection | None
+    protect_against: Risk | None
 
 
 @with_config(_STRICT)
@@ -108,6 +126,11 @@ class LinkChange(TypedDict, total=False):
 
 
 @with_config(_STRICT)
+class NodeChange(TypedDict):
+    up: bool
+
+
+@with_config(_STRICT)
 class LspChoice(TypedDict, total=False):
     """Without `lsps`, all."""
 
@@ -127,25 +150,44 @@ KNOWN_KEYS = frozenset(
 
 
 def to_spec(body: LspRequest) -> LspSpec:
-    return LspSpec(**to_fields(body, WEAKEST_PRIORITY))
+    return LspSpec(**to_fields(body, LspSpec("", "", 0)))
 
 
-def to_fields(body: LspRequest | LspChange, hold_priority: int) -> dict[str, Any]:
-    """Return the LspSpec fields that `body` states, for an LSP now held at `hold_priority`."""
-    fields: dict[str, Any] = dict(body)
+def to_fields(body: LspRequest | LspChange, old: LspSpec) -> dict[str, Any]:
+    """Return the LspSpec fields that `body` states, for an LSP that is now as `old`."""
+    fields: dict[str, Any] = dict(body) | _protection(body, old)
+    fields.pop("protected", None)
     if (match := body.get("match")) is not None:
         fields["match"] = TrafficMatch(**match)
     if "constraints" in body:
         fields["constraints"] = _to_constraints(body["constraints"])
+    if old.constraints.standby_hops and fields["protection"] in (None, "local"):
+        fields["constraints"] = replace(fields.get("constraints", old.constraints), standby_hops=())
     if "setup_priority" in body:
-        fields.setdefault("hold_priority", min(hold_priority, body["setup_priority"]))
+        fields.setdefault("hold_priority", min(old.hold_priority, body["setup_priority"]))
     return fields
+
+
+def _protection(body: LspRequest | LspChange, old: LspSpec) -> dict[str, Any]:
+    protected = body.get("protected", old.protected)
+    protection = body.get("protection", (old.protection or "standby") if protected else None)
+    if "protected" in body and protected != bool(protection):
+        raise InputError(f"protected: {json.dumps(protected)} contradicts the protection stated")
+    if body.get("protect_against") and not protection:
+        raise InputError("protect_against: also state a protection: standby, shared or local")
+    stated = _to_constraints(body.get("constraints", {})).standby_hops
+    if stated not in ((), old.constraints.standby_hops) and protection in (None, "local"):
+        raise InputError("standby_hops: only the protections standby and shared have a standby")
+    against = protection and body.get("protect_against", old.protect_against)
+    return {"protection": protection, "protect_against": against or "link"}
 
 
 def _to_constraints(body: ConstraintsBody) -> Constraints:
     fields: dict[str, Any] = {
         key: frozenset(value) if isinstance(value, list) else value
         for key, value in body.items()
-        if key != "hops"
+        if key not in ("hops", "standby_hops")
     }
-    return Constraints(hops=tuple(Hop(**hop) for hop in body.get("hops", [])), **fields)
+    fields["hops"] = tuple(Hop(**hop) for hop in body.get("hops", []))
+    fields["standby_hops"] = tuple(Hop(**hop) for hop in body.get("standby_hops", []))
+    return Constraints(**fields)

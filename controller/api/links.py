@@ -2,7 +2,6 @@
 
 from fastapi import APIRouter
 
-from ...topologies import MachineError
 from . import answers
 from .bodies import LinkChange
 from .service import Changing, Page, Reading, Service
@@ -28,16 +27,16 @@ def change_link(service: Changing, id: int, body: LinkChange) -> answers.Changed
     """Cut, mend or resize a link. The answer comes once the LSPs have been dealt with."""
     server = service.server
     server.link(id)
-    lab = service.require_lab("failing or restoring a link") if "up" in body else None
+    if "up" in body:
+        service.require_lab("failing or restoring a link")
     service.require_ready()
     with service.rewiring, server.recording() as change:
         if "capacity" in body:
             _resize(service, id, body["capacity"])
-        if lab:
-            lab.set_link_up(id, body["up"])
-            if not server.wait_for_link(id, body["up"]):
-                state = "up" if body["up"] else "down"
-                raise MachineError(f"link {id}: the switches have not reported it {state}")
+        if "up" in body:
+            cable = min(server.network.both_directions(id))
+            service.failed_links.discard(cable) if body["up"] else service.failed_links.add(cable)
+            service.set_links_up([id], body["up"])
     return {**show_link(service, id), **moves_view(change.impact)}
 
 

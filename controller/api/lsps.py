@@ -8,6 +8,7 @@ from ...algorithms.plugins.registry import BUILT_IN
 from ...topologies.errors import InputError, suggest
 from ..errors import Rejected
 from ..lsp import Lsp
+from ..status import Plan
 from . import answers
 from .bodies import MAX_BATCH, LspChange, LspChoice, LspRequest, to_fields, to_spec
 from .service import Changing, Page, Reading
@@ -76,7 +77,7 @@ def change_lsp(service: Changing, id: int, body: LspChange) -> answers.AdmittedL
     """Change an LSP, make-before-break."""
     spec = service.server.lsp(id).spec
     with service.admitting():
-        lsp, impact = service.server.change(id, **to_fields(body, spec.hold_priority))
+        lsp, impact = service.server.change(id, **to_fields(body, spec))
     return {**lsp_view(service.server, lsp), **moves_view(impact)}
 
 
@@ -117,8 +118,8 @@ def dry_run(
         plan = service.server.dry_run(to_spec(body), algorithm=algorithm)
     except Rejected as error:
         rejection = rejection_view(error.reason)
-        return {**paths_view(network, (), ()), "preempts": [], "rejection": rejection}
-    paths = paths_view(network, plan.links, plan.standby_links)
+        return {**paths_view(network, Plan(())), "preempts": [], "rejection": rejection}
+    paths = paths_view(network, plan)
     return {**paths, "preempts": list(plan.preempts), "rejection": None}
 
 

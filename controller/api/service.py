@@ -10,6 +10,7 @@ from typing import Annotated, TypeVar
 
 from fastapi import Depends, HTTPException, Query, Request, Response
 
+from ...topologies import MachineError
 from ...topologies.layout import positions
 from ..errors import Rejected
 from ..lab import Lab
@@ -35,6 +36,9 @@ class Service:
     def __post_init__(self) -> None:
         self.gate = MeasurementLock()
         self.rewiring = threading.Lock()  # each change to a link waits for its own effect
+        # What was failed through the API. A link is known by its first arc.
+        self.failed_links: set[int] = set()
+        self.failed_nodes: set[str] = set()
         self.load = LoadSampler(self.server)
 
     @cached_property
@@ -47,6 +51,16 @@ class Service:
                 501, f"{job} needs the hosts and wires of `mplslab up`; `serve` has none"
             )
         return self.lab
+
+    def set_links_up(self, arc_ids: Sequence[int], up: bool) -> None:
+        """Cut or mend cables, and wait until the route server has dealt with that."""
+        lab = self.require_lab("failing or restoring a link")
+        for arc_id in arc_ids:
+            lab.set_link_up(arc_id, up)
+        for arc_id in arc_ids:
+            if not self.server.wait_for_link(arc_id, up):
+                state = "up" if up else "down"
+                raise MachineError(f"link {arc_id}: the switches have not reported it {state}")
 
     @property
     def state(self) -> State:

@@ -6,9 +6,9 @@ from ...topologies import Network
 from ...topologies.units import to_mbps
 from ...traffic.guarantee import emulated_bps
 from ..errors import Reason
-from ..lsp import Constraints, Lsp, Path, Route, TrafficMatch
+from ..lsp import Constraints, Lsp, Route, TrafficMatch
 from ..server import RouteServer
-from ..status import Impact, LinkState
+from ..status import Impact, LinkState, Plan
 from . import answers
 from .bodies import PROTOCOLS, ConstraintsBody
 
@@ -30,7 +30,7 @@ def lsp_view(server: RouteServer, lsp: Lsp) -> answers.Lsp:
         "reserved_bps": reserved_bps,
         "up": lsp.up,
         "down_reason": lsp.down_reason or None,
-        **paths_view(server.network, lsp.links, lsp.standby_links),
+        **paths_view(server.network, lsp),
         "labels": _labels(lsp.route),
         "return_labels": _labels(lsp.route[1:]),
         "standby_labels": _labels(lsp.standby),
@@ -39,18 +39,31 @@ def lsp_view(server: RouteServer, lsp: Lsp) -> answers.Lsp:
         "match": None if spec.match is None else _match_view(spec.match),
         "two_way": spec.two_way,
         "protected": spec.protected,
+        "protection": spec.protection,
+        "protect_against": spec.protect_against if spec.protected else None,
+        "unprotected": [str(failure) for failure in server.risks.exposed(spec, lsp)],
         "constraints": _constraints_view(spec.constraints),
         "setup_priority": spec.setup_priority,
         "hold_priority": spec.hold_priority,
     }
 
 
-def paths_view(network: Network, links: Path, standby_links: Path) -> answers.Paths:
+def paths_view(network: Network, placed: Lsp | Plan) -> answers.Paths:
     return {
-        "path": network.nodes_along(links),
-        "links": list(links),
-        "standby_path": network.nodes_along(standby_links),
-        "standby_links": list(standby_links),
+        "path": network.nodes_along(placed.links),
+        "links": list(placed.links),
+        "standby_path": network.nodes_along(placed.standby_links),
+        "standby_links": list(placed.standby_links),
+        "bypasses": [
+            {
+                "link": bypass.arc,
+                "path": network.nodes_along(bypass.links),
+                "links": list(bypass.links),
+                "labels": list(bypass.labels),
+                "group": bypass.group,
+            }
+            for bypass in placed.bypasses
+        ],
     }
 
 
@@ -63,6 +76,7 @@ def rejection_view(reason: Reason) -> answers.Rejection:
         "cut_nodes": list(reason.cut_nodes),
         "would_fit": None if reason.would_fit is None else to_mbps(reason.would_fit),
         "conflicts_with": reason.conflicts_with,
+        "unprotectable": reason.unprotectable,
     }
 
 
@@ -75,6 +89,7 @@ def link_view(server: RouteServer, link: LinkState, measured_bps: int | None) ->
         "target": link.target,
         "capacity": to_mbps(link.capacity),
         "reserved": to_mbps(link.reserved),
+        "backup": to_mbps(link.backup),
         "up": link.up,
         "reverse": arc.reverse,
         "lsps": link.lsps,
@@ -123,6 +138,6 @@ def _constraints_view(constraints: Constraints) -> ConstraintsBody:
         for key, value in vars(constraints).items()
         if value not in (None, (), frozenset())
     }
-    if constraints.hops:
-        stated["hops"] = [vars(hop) for hop in constraints.hops]
+    for key in stated.keys() & {"hops", "standby_hops"}:
+        stated[key] = [vars(hop) for hop in stated[key]]
     return cast(ConstraintsBody, stated)

@@ -68,6 +68,8 @@ def settings_of(lsp: Mapping[str, Any]) -> dict[str, Any]:
     for name, setting in SETTINGS.items():
         if name == ALL_TRAFFIC:
             value = lsp["match"] == {} or None
+        elif name == "protected":  # `protection` says it
+            continue
         else:
             value = (lsp[setting.group] or {}).get(name) if setting.group else lsp[name]
         if value is not None and value != defaults.get(name):

@@ -10,9 +10,11 @@ from ...topologies import InputError
 from ..errors import Reason, Rejected
 from ..lsp import UNCONSTRAINED, Lsp, LspSpec
 from ..status import Plan
+from .cspf import holds
 from .database import LspDatabase
-from .placement import choose, choose_path, choose_standby, complete, holds, plans, standby_spec
+from .placement import add_backup, choose, choose_path, complete, plans
 from .preemption import plan_preemption
+from .protection import with_hops
 from .reasons import explain
 from .recovery import carry_out, reroute_pending
 from .ted import Ted
@@ -49,7 +51,7 @@ def _add(db: LspDatabase, spec: LspSpec, request: Request) -> int:
     db.router.observe(request)
     plan = _plan(db, spec, request)
     lsp = carry_out(db, db.new_lsp(spec), plan, request)
-    if plan.preempts:
+    if plan.displaces:
         reroute_pending(db)
     return lsp.id
 
@@ -92,9 +94,9 @@ def change(db: LspDatabase, lsp_id: int, fields: dict[str, Any]) -> None:
         own_port = own_port or db.identifiers.own_port(spec)
     lsp = db.take_down(replace(old, spec=spec, own_port=own_port), old.down_reason)
     if old.up:
-        # An LSP that is already waiting for a standby need not find one now.
-        if old.spec.protected and not old.standby:
-            spec = replace(spec, protected=False)
+        # An LSP that is already waiting for its backup need not find one now.
+        if _protection(spec) == _protection(old.spec) and db.risks.exposed(old.spec, old):
+            spec = replace(spec, protection=None)
         request = db.request(spec)
         plan = _in_place(db, old, spec, request)
         carry_out(db, lsp, plan or _plan(db, spec, request, forced=True), request)
@@ -105,14 +107,16 @@ def _in_place(db: LspDatabase, old: Lsp, spec: LspSpec, request: Request) -> Pla
     ted = db.ted()
     # After a switch to the standby, the path rightly ignores the hops.
     same_hops = spec.constraints.hops == old.spec.constraints.hops
-    if not holds(ted, standby_spec(spec) if same_hops else spec, old.links):
+    if not holds(ted, with_hops(spec) if same_hops else spec, old.links):
         return None
-    if not spec.protected:
-        return Plan(old.links)
-    if holds(ted.beside(spec, old.links), standby_spec(spec), old.standby_links):
-        return Plan(old.links, old.standby_links)
-    standby = choose_standby(db.router, ted, spec, request, old.links)
-    return Plan(old.links, standby) if standby else None
+    same_backup = _protection(spec) == _protection(old.spec)
+    known = old if same_backup else Plan(old.links, old.standby_links)
+    plan = add_backup(db.router, ted, spec, request, old.links, known)
+    return None if db.risks.exposed(spec, plan) else plan
+
+
+def _protection(spec: LspSpec) -> tuple[object, ...]:
+    return spec.protection, spec.protect_against, spec.constraints.standby_hops
 
 
 def reoptimize(db: LspDatabase, lsp_ids: Iterable[int]) -> None:
@@ -123,10 +127,11 @@ def reoptimize(db: LspDatabase, lsp_ids: Iterable[int]) -> None:
             db.take_down(lsp, "")
             ted, request = db.ted(), db.request(lsp.spec)
             plan = choose(db.router, ted, lsp.spec, request, forced=False)
-            if plan is None and not lsp.standby:
-                alone = replace(lsp.spec, protected=False)
+            if plan is None and db.risks.exposed(lsp.spec, lsp):
+                alone = replace(lsp.spec, protection=None)
                 plan = choose(db.router, ted, alone, request, forced=False)
-            carry_out(db, lsp, plan or Plan(lsp.links, lsp.standby_links), request)
+            as_it_was = Plan(lsp.links, lsp.standby_links, bypasses=lsp.bypasses)
+            carry_out(db, lsp, plan or as_it_was, request)
     reroute_pending(db)
 
 

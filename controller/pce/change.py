@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..lsp import Lsp
+from ..lsp import Bypass, Lsp
 from ..status import EventKind, Impact
 
 
@@ -11,8 +11,12 @@ class Change:
     # By LSP id: as it was, and as it is. None means that it does not exist.
     lsps: dict[int, tuple[Lsp | None, Lsp | None]] = field(default_factory=dict)
     preempted: set[int] = field(default_factory=set)
+    # The bypasses that got their first LSP, and those that lost their last.
+    built: list[Bypass] = field(default_factory=list)
+    retired: list[Bypass] = field(default_factory=list)
 
     def extend(self, later: "Change") -> None:
+        """Add what a later change did to the LSPs."""
         for key, (old, new) in later.lsps.items():
             self.lsps[key] = self.lsps.get(key, (old, new))[0], new
         self.preempted |= later.preempted

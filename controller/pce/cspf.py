@@ -9,13 +9,41 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...topologies import Arc, Network
 from ..lsp import Hop, LspSpec, Path
+from .ted import Ted
 
 MAX_STEPS = 20_000
 _ROUNDING = 1e-9  # 0.1 + 0.2 ms is within 0.3 ms
 
 Costs = Mapping[int, float]  # by arc id; only these arcs may be used
+Prices = NDArray[np.float64]  # by arc, above zero
+
+
+def any_path(ted: Ted, spec: LspSpec, prices: Prices | None = None) -> Path:
+    return next(cheapest_paths(ted.resources.network, spec, arc_costs(ted, spec, prices)), ())
+
+
+def arc_costs(ted: Ted, spec: LspSpec, prices: Prices | None) -> Costs:
+    """Return the arcs that the LSP may use. Without `prices`, the widest are the cheapest."""
+    arcs = np.flatnonzero(ted.usable(spec))
+    if prices is None:
+        widths = ted.widths(spec)[arcs]
+        values = widths.max(initial=1) / widths
+    else:
+        values = prices[arcs]
+    return dict(zip(arcs.tolist(), values.tolist(), strict=True))
+
+
+def holds(ted: Ted, spec: LspSpec, path: Path) -> bool:
+    """Tell whether the LSP may take this very path."""
+    network = ted.resources.network
+    nodes = network.nodes_along(path)
+    joins = nodes[:1] == [spec.source] and nodes[-1] == spec.target
+    return joins and bool(ted.usable(spec)[list(path)].all()) and obeys(network, spec, path)
 
 
 def stops(spec: LspSpec) -> list[Hop]:

@@ -1,6 +1,6 @@
 """The LSPs and everything they hold, changed in transactions that commit or undo whole."""
 
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
 from itertools import count, islice
 from typing import NamedTuple
@@ -10,16 +10,21 @@ import numpy as np
 from ...algorithms import Request, Router
 from ..errors import NotFound
 from ..lsp import WEAKEST_PRIORITY, Leg, Lsp, LspSpec, Path, Route
+from ..status import Plan
 from .allocator import Identifiers
+from .backup_pool import NO_CLAIM, BackupPool, Claim
 from .change import Change
+from .failures import Failure
 from .fec import Index
 from .ted import Resources, Ted
+
+_NOBODY = WEAKEST_PRIORITY + 1  # as a priority that yields
 
 
 class Pending(NamedTuple):
     """What an LSP lacks. Where one does not fit, neither will another that lacks the same."""
 
-    up: bool  # if so, it lacks only a standby
+    up: bool  # if so, it lacks only its backup
     priority: int
     bandwidth: int
     kind: Hashable  # all else that decides whether it fits
@@ -30,22 +35,29 @@ class LspDatabase:
         self.router = router
         self.network = network = router.network
         self.resources = Resources(network)
+        self.risks = self.resources.risks
         self.lsps: dict[int, Lsp] = {}
         self.next_id = 1
         self.capacities: dict[int, int] = {}  # by arc id, where they were changed
         self.names: dict[str, int] = {}
         self.identifiers = Identifiers(network) if identifiers else None
         self.pending: Index[Pending] = Index()
-        # By resource, then by LSP id: the bit/s held.
+        # By resource, then by LSP id: the bit/s held, apart from the pool.
         self.holders: list[dict[int, int]] = [{} for _ in range(self.resources.count)]
+        self.backups: Index[int] = Index()  # by arc: whose standby or bypass crosses it
+        self.pool = BackupPool(self.resources.count)
+        self.claims: dict[int, Claim] = {}  # on the pool, by LSP id
+        self.claimants: Index[Failure] = Index()
+        # By priority: the pool of the LSPs that are held more strongly. Made when first needed.
+        self._pools = {_NOBODY: self.pool}
+        self._standby = [0] * self.resources.count  # the bit/s of dedicated standbys
         self._held = [[0] * self.resources.count for _ in range(WEAKEST_PRIORITY + 1)]
         # Requests are numbered as they arrive. Reroutes and further legs count down instead.
         self._arrivals, self._request_ids = count(1), count(-1, -1)
         self._reservations: dict[tuple[int, Path], int] = {}  # by LSP id and leg
         self._before: dict[int, Lsp | None] = {}
         self._capacities_before: dict[int, int] = {}
-        self._preempted: set[int] = set()
-        self._superseded: list[Lsp] = []
+        self.preempted: set[int] = set()
 
     def load(self, lsps: Iterable[Lsp], next_id: int, capacities: Mapping[int, int]) -> None:
         for arc_id, capacity in capacities.items():
@@ -64,9 +76,18 @@ class LspDatabase:
         """Return the LSP as it was when the transaction began."""
         return self._before.get(lsp_id, self.lsps.get(lsp_id))
 
-    def touching(self, nodes: Collection[str]) -> Iterator[Lsp]:
-        arcs = (arc.id for arc in self.network.arcs if arc.source in nodes or arc.target in nodes)
-        return (self.lsps[key] for key in set().union(*(self.holders[arc] for arc in arcs)))
+    def touching(self, nodes: Collection[str]) -> list[Lsp]:
+        arcs = self.network.arcs
+        return self.crossing([arc.id for arc in arcs if arc.source in nodes or arc.target in nodes])
+
+    def crossing(self, arcs: Iterable[int]) -> list[Lsp]:
+        """Return the LSPs whose working path or backup takes one of the arcs, oldest first."""
+        ids = set[int]().union(*({*self.holders[a], *self.backups.ids.get(a, ())} for a in arcs))
+        return [self.lsps[key] for key in sorted(ids)]
+
+    def backup(self, arc_id: int) -> int:
+        """Return the bit/s that are reserved on an arc for backups, dedicated and shared."""
+        return self._standby[arc_id] + int(self.pool.reserved[arc_id])
 
     def new_lsp(self, spec: LspSpec) -> Lsp:
         if not (identifiers := self.identifiers):
@@ -86,22 +107,42 @@ class LspDatabase:
         request, links = self.router.ledger.reservations[request_id]
         spec = LspSpec(request.source, request.target, request.bandwidth)
         self.lsps[lsp_id] = Lsp(lsp_id, spec, None, (), (Leg(links, ()),))
-        self._index(self.lsps[lsp_id], present=True)
+        self._index(self.lsps[lsp_id], [links], present=True)
         self._reservations[lsp_id, links] = request_id
 
     def disown(self, lsp_id: int) -> int:
         """Forget a plain LSP that is up, and return the id of the reservation that it leaves."""
         lsp = self.lsps.pop(lsp_id)
-        self._index(lsp, present=False)
+        self._index(lsp, [lsp.links], present=False)
         return self._reservations.pop((lsp_id, lsp.links))
 
-    def ted(self, yielding: int = WEAKEST_PRIORITY + 1) -> Ted:
-        """Return what is free, counting what is held at priority `yielding` or weaker."""
-        ledger = self.router.ledger
+    def ted(self, yielding: int = _NOBODY, *, backups: int = _NOBODY) -> Ted:
+        """Return what is free, counting what is held at priority `yielding` or weaker, and the
+        shared backups at priority `backups` or weaker."""
+        ledger, pool = self.router.ledger, self._pool_above(min(yielding, backups))
         free = np.concatenate((ledger.residual, ledger.node_residual))
+        if pool is not self.pool:
+            free += self.pool.reserved - pool.reserved
         for held in self._held[yielding:]:
             free += held
-        return Ted(self.resources, free, ledger.up.copy())
+        return Ted(self.resources, free, ledger.up.copy(), pool.copy())
+
+    def free(self, resource: int) -> int:
+        ledger, arcs = self.router.ledger, len(self.network.arcs)
+        free = (
+            ledger.residual[resource] if resource < arcs else ledger.node_residual[resource - arcs]
+        )
+        return int(free)
+
+    def _pool_above(self, priority: int) -> BackupPool:
+        if not self.claims:
+            return self.pool
+        if priority not in self._pools:
+            self._pools[priority] = BackupPool(self.resources.count)
+            for key, claim in self.claims.items():
+                if self.lsps[key].spec.hold_priority < priority:
+                    self._pools[priority].add(claim)
+        return self._pools[priority]
 
     def capacity(self, arc_id: int) -> int:
         return self.capacities.get(arc_id, self.network.arcs[arc_id].capacity)
@@ -114,8 +155,11 @@ class LspDatabase:
     def is_held_at(self, priority: int) -> bool:
         return any(self._held[priority])
 
-    def routed(self, lsp: Lsp, links: Path, standby_links: Path = ()) -> Lsp:
-        """Return the LSP on these paths. A path that is already installed keeps its labels."""
+    def routed(self, lsp: Lsp, plan: Plan) -> Lsp:
+        """Return the LSP as planned. A path that is already installed keeps its labels."""
+        links, standby_links, bypasses = plan.links, plan.standby_links, plan.bypasses
+        if self.identifiers:
+            bypasses = tuple(map(self.identifiers.bypass, bypasses))
         versions = filter(None, (lsp, self.before(lsp.id)))
         known = {r[0].links: r for old in versions for r in (old.route, old.standby) if r}
         new = [path for path in (links, standby_links) if path and path not in known]
@@ -126,7 +170,7 @@ class LspDatabase:
             known[path] = tuple(Leg(leg, tuple(islice(labels, len(leg)))) for leg in legs)
         none: Route = ()
         route, standby = known.get(links, none), known.get(standby_links, none)
-        return Lsp(lsp.id, lsp.spec, lsp.own_port, lsp.meters, route, standby)
+        return Lsp(lsp.id, lsp.spec, lsp.own_port, lsp.meters, route, standby, "", bypasses)
 
     def put(self, lsp: Lsp, request: Request | None = None) -> Lsp:
         """Add or replace an LSP. `request` is the one that the algorithm saw, if it saw one."""
@@ -135,10 +179,10 @@ class LspDatabase:
         return lsp
 
     def take_down(self, lsp: Lsp, reason: str) -> Lsp:
-        return self.put(replace(lsp, route=(), standby=(), down_reason=reason))
+        return self.put(replace(lsp, route=(), standby=(), bypasses=(), down_reason=reason))
 
     def preempt(self, lsp_id: int, by: int) -> None:
-        self._preempted.add(lsp_id)
+        self.preempted.add(lsp_id)
         self.take_down(self.lsps[lsp_id], f"pre-empted by LSP {by}")
 
     def remove(self, lsp_id: int) -> None:
@@ -147,25 +191,21 @@ class LspDatabase:
     def change(self) -> Change:
         """Return what the open transaction has changed."""
         versions = ((key, old, self.lsps.get(key)) for key, old in self._before.items())
-        return Change(
-            {key: (old, new) for key, old, new in versions if old != new}, self._preempted
-        )
+        lsps = {key: (old, new) for key, old, new in versions if old != new}
+        change = Change(lsps, self.preempted)
+        if self.identifiers:
+            change.built = self.identifiers.changed_bypasses(used=True)
+            change.retired = self.identifiers.changed_bypasses(used=False)
+        return change
 
     def resized(self) -> dict[int, int]:
         """Return the capacities that the open transaction has set."""
         return {arc_id: self.capacities[arc_id] for arc_id in self._capacities_before}
 
     def commit(self) -> None:
-        # Identifiers come free only now, as the switches may be using them until then.
         if self.identifiers:
-            for old in self._superseded:
-                for allocator, numbers in self.identifiers.held_by(old):
-                    allocator.give_back(numbers)
-            for key in {old.id for old in self._superseded if old.id in self.lsps}:
-                for allocator, numbers in self.identifiers.held_by(self.lsps[key]):
-                    allocator.claim(numbers)
-        self._before, self._capacities_before = {}, {}
-        self._superseded, self._preempted = [], set()
+            self.identifiers.commit(self.lsps)
+        self._before, self._capacities_before, self.preempted = {}, {}, set()
 
     def undo(self) -> None:
         changed = self.change().lsps
@@ -180,26 +220,39 @@ class LspDatabase:
     def _replace(self, lsp_id: int, new: Lsp | None, request: Request | None = None) -> None:
         old = self.lsps.get(lsp_id)
         self._before.setdefault(lsp_id, old)
-        kept: set[Path] = set()
-        if old and new and old.spec.bandwidth == new.spec.bandwidth:
-            kept = {leg.links for leg in old.legs} & {leg.links for leg in new.legs}
+        had = self.resources.dedicated(old.spec, old) if old else []
+        has = self.resources.dedicated(new.spec, new) if new else []
+        same_size = old and new and old.spec.bandwidth == new.spec.bandwidth
+        kept = set(had).intersection(has) if same_size else ()
         if old:
-            self._superseded.append(old)
-            self._index(old, present=False)
-            for leg in old.legs:
+            self._index(old, had, present=False)
+            for links in had:
                 # A reservation that the ledger refused was never made.
-                if leg.links not in kept and (lsp_id, leg.links) in self._reservations:
-                    self.router.release(self._reservations.pop((lsp_id, leg.links)))
+                if links not in kept and (lsp_id, links) in self._reservations:
+                    self.router.release(self._reservations.pop((lsp_id, links)))
+            if lsp_id in self.claims:
+                self._share(old, self.claims.pop(lsp_id), present=False)
         if new is None:
             self.lsps.pop(lsp_id, None)
             return
         self.lsps[lsp_id] = new
-        self._index(new, present=True)
-        for allocator, numbers in self.identifiers.held_by(new) if self.identifiers else ():
-            allocator.claim(numbers)
-        for leg in new.legs:
-            if leg.links not in kept:
-                self._reserve(new, leg.links, request if leg is new.route[0] else None)
+        self._index(new, has, present=True)
+        for links in has:
+            if links not in kept:
+                self._reserve(new, links, request if links is has[0] else None)
+        if (claim := self.resources.claim(new.spec, new)) is not NO_CLAIM:
+            self.claims[lsp_id] = claim
+            self._share(new, claim, present=True)
+
+    def _share(self, lsp: Lsp, claim: Claim, *, present: bool) -> None:
+        before, arcs = self.pool.reserved.copy(), len(self.network.arcs)
+        for priority, pool in self._pools.items():
+            if lsp.spec.hold_priority < priority:
+                pool.add(claim) if present else pool.remove(claim)
+        growth = self.pool.reserved - before
+        self.router.ledger.set_aside(growth[:arcs], growth[arcs:])
+        for failure in (*claim.moves, *claim.guards):
+            self.claimants.mark(failure, lsp.id, present)
 
     def _reserve(self, lsp: Lsp, links: Path, request: Request | None) -> None:
         if request is None:
@@ -208,23 +261,29 @@ class LspDatabase:
         self.router.reserve(request, links)
         self._reservations[lsp.id, links] = request.id
 
-    def _index(self, lsp: Lsp, *, present: bool) -> None:
+    def _index(self, lsp: Lsp, dedicated: list[Path], *, present: bool) -> None:
         spec = lsp.spec
         if self.identifiers:
-            self.identifiers.fecs.mark(lsp, present)
+            self.identifiers.mark(lsp, present)
         if spec.name and present:
             self.names[spec.name] = lsp.id
         elif spec.name:
             del self.names[spec.name]
-        if not lsp.up or (spec.protected and not lsp.standby):
-            kind = spec.source, spec.target, spec.two_way, spec.constraints, lsp.links
+        if spec.protected:
+            for arc in lsp.backup_arcs:
+                self.backups.mark(arc, lsp.id, present)
+        if not lsp.up or self.risks.exposed(spec, lsp):
+            backup = spec.protection, spec.protect_against, tuple(b.arc for b in lsp.bypasses)
+            kind = spec.source, spec.target, spec.two_way, spec.constraints, lsp.links, backup
             lack = Pending(lsp.up, spec.setup_priority, spec.bandwidth, kind)
             self.pending.mark(lack, lsp.id, present)
         amount = spec.bandwidth if present else -spec.bandwidth
         held = self._held[spec.hold_priority]
-        for leg in lsp.legs:
-            for resource in self.resources.used_by(leg.links):
+        for number, links in enumerate(dedicated):
+            for resource in self.resources.used_by(links):
                 held[resource] += amount
+                if number >= len(lsp.route):
+                    self._standby[resource] += amount
                 holders = self.holders[resource]
                 if total := holders.pop(lsp.id, 0) + amount:
                     holders[lsp.id] = total

@@ -58,19 +58,19 @@ class Pce:
         """Leave the arcs that are `down` or were for a moment, and use all others again."""
         failed = down.union(flapped) - self.down
         restored, self.down = (self.down | failed) - down, set(down)
-        if failed:
-            recovery.fail_arcs(self.db, failed)
+        repaired = recovery.fail_arcs(self.db, failed) if failed else []
         if restored:
             self.db.router.set_up(restored, True)
-        self._reroute()
+        self._reroute(repaired)
 
     def commit(self) -> Change:
         change = self.db.change()
         self.db.commit()
         return change
 
-    def _reroute(self) -> None:
+    def _reroute(self, repaired: Iterable[int] = ()) -> None:
         try:
+            recovery.leave_detours(self.db, repaired)
             recovery.reroute_pending(self.db)
         except Exception as error:
             if not self.on_error:

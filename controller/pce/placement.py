@@ -1,60 +1,70 @@
-"""Find a path, or a path and its standby, within constraints. Nothing here reserves."""
+"""Find a path, and its backup if it is protected, within constraints. Nothing here reserves."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
 
 from ...algorithms import Request, Router
-from ..lsp import LspSpec, Path
+from ..lsp import Lsp, LspSpec, Path
 from ..status import Plan
-from .cspf import Costs, cheapest_paths, obeys
+from .cspf import Prices, any_path, arc_costs, cheapest_paths, obeys
+from .protection import protect, with_hops
 from .ted import Ted
 
-# A disjoint pair under hops or limits is NP-hard to find: so many first paths are tried.
-MAX_FIRST_PATHS = 64
-
-Prices = NDArray[np.float64]  # by arc, above zero
-
-
-def standby_spec(spec: LspSpec) -> LspSpec:
-    """Explicit hops bind only the working path: a standby could not avoid a strict one."""
-    if not spec.constraints.hops:
-        return spec
-    return replace(spec, constraints=replace(spec.constraints, hops=()))
-
-
-def holds(ted: Ted, spec: LspSpec, path: Path) -> bool:
-    """Tell whether the LSP may take this very path."""
-    fits = bool(path) and bool(ted.usable(spec)[list(path)].all())
-    return fits and obeys(ted.resources.network, spec, path)
+# A working path that has a backup is NP-hard to find under hops, limits, groups or sharing. So
+# many are tried.
+MAX_WORKING_PATHS = {"standby": 64, "shared": 8, "local": 8}
 
 
 def plans(ted: Ted, spec: LspSpec, prices: Prices | None = None) -> Iterator[Plan]:
     """Yield ways to place the LSP, whatever the algorithm says; by default wide ones first."""
-    network = ted.resources.network
-    paths = cheapest_paths(network, spec, _costs(ted, spec, prices))
-    if not spec.protected:
-        yield from map(Plan, paths)
-        return
-    first = next(paths, None)
-    pair = _disjoint_pair(ted, spec, prices) if first else None
-    if first is None or pair is None:
-        return
-    for links, standby in (pair, pair[::-1]):
-        if obeys(network, spec, links) and obeys(network, standby_spec(spec), standby):
-            yield Plan(links, standby)
-            break
-    for links in islice(chain([first], paths), MAX_FIRST_PATHS):
-        if standby := any_path(ted.beside(spec, links), standby_spec(spec), prices):
-            yield Plan(links, standby)
+    if spec.protection is None:
+        network = ted.resources.network
+        yield from map(Plan, cheapest_paths(network, spec, arc_costs(ted, spec, prices)))
+    elif spec.protection == "local":
+        yield from _locally_protected(ted, spec, prices)
+    else:
+        for draft in _drafts(ted, spec, prices):
+            plan = protect(ted, spec, draft.links, draft, partial(any_path, prices=prices))
+            if not ted.resources.risks.exposed(spec, plan):
+                yield plan
 
 
-def any_path(ted: Ted, spec: LspSpec, prices: Prices | None = None) -> Path:
-    return next(cheapest_paths(ted.resources.network, spec, _costs(ted, spec, prices)), ())
+def _drafts(ted: Ted, spec: LspSpec, prices: Prices | None) -> Iterator[Plan]:
+    """Yield working paths that may have a standby, some with a guess at it."""
+    network, risks = ted.resources.network, ted.resources.risks
+    paths = cheapest_paths(network, spec, arc_costs(ted, spec, prices))
+    if (first := next(paths, None)) is None:
+        return
+    # The best single path can block every second one, though a pair exists.
+    if pair := _disjoint_pair(ted, spec, prices):
+        for links, standby in (pair, pair[::-1]):
+            if obeys(network, spec, links):
+                yield Plan(links, standby if spec.protection == "standby" else ())
+    elif spec.protection == "standby":  # a shared one may need no free bandwidth at all
+        return
+    if stated := spec.constraints.standby_hops:
+        guarded = risks.guarded(spec, any_path(ted.boundless(), with_hops(spec, stated)))
+        if links := any_path(ted.avoiding([a for f in guarded for a in f.arcs]), spec, prices):
+            yield Plan(links)
+    yield from map(Plan, islice(chain([first], paths), MAX_WORKING_PATHS[str(spec.protection)]))
+
+
+def _locally_protected(ted: Ted, spec: LspSpec, prices: Prices | None) -> Iterator[Plan]:
+    """Look for a path again and again, each time without the hops that had no bypass."""
+    risks, allowed = ted.resources.risks, ted
+    for _ in range(MAX_WORKING_PATHS["local"]):
+        if not (path := any_path(allowed, spec, prices)):
+            return
+        plan = protect(ted, spec, path)
+        if not risks.exposed(spec, plan):
+            yield plan
+            return
+        bare = set(risks.working_arcs(spec, path)) - {bypass.arc for bypass in plan.bypasses}
+        allowed = allowed.avoiding([a for arc in bare for a in risks.network.both_directions(arc)])
 
 
 def choose_path(router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool) -> Path:
@@ -69,8 +79,16 @@ def choose_path(router: Router, ted: Ted, spec: LspSpec, request: Request, *, fo
     return path if path and obeys(router.network, spec, path) else any_path(ted, spec)
 
 
-def choose_standby(router: Router, ted: Ted, spec: LspSpec, request: Request, path: Path) -> Path:
-    return choose_path(router, ted.beside(spec, path), standby_spec(spec), request, forced=True)
+def add_backup(
+    router: Router,
+    ted: Ted,
+    spec: LspSpec,
+    request: Request,
+    path: Path,
+    old: Lsp | Plan | None = None,
+) -> Plan:
+    """As `protect`; the algorithm chooses a dedicated standby, as it reserves like any path."""
+    return protect(ted, spec, path, old, partial(choose_path, router, request=request, forced=True))
 
 
 def choose(
@@ -82,38 +100,28 @@ def choose(
 
 
 def complete(router: Router, ted: Ted, spec: LspSpec, request: Request, path: Path) -> Plan | None:
-    """Add a standby to a chosen path, if the LSP asks for one."""
+    """Add the whole backup to a chosen path, or else take another path that has one."""
     if not spec.protected:
         return Plan(path)
-    if standby := choose_standby(router, ted, spec, request, path):
-        return Plan(path, standby)
-    # The best single path can block every second one, though a pair exists.
-    return next(plans(ted, spec), None)
-
-
-def _costs(ted: Ted, spec: LspSpec, prices: Prices | None) -> Costs:
-    arcs = np.flatnonzero(ted.usable(spec))
-    if prices is None:
-        widths = ted.widths(spec)[arcs]
-        values = widths.max(initial=1) / widths
-    else:
-        values = prices[arcs]
-    return dict(zip(arcs.tolist(), values.tolist(), strict=True))
+    plan = add_backup(router, ted, spec, request, path)
+    return next(plans(ted, spec), None) if ted.resources.risks.exposed(spec, plan) else plan
 
 
 def _disjoint_pair(ted: Ted, spec: LspSpec, prices: Prices | None) -> tuple[Path, Path] | None:
-    """Return the cheapest two link-disjoint paths: a minimum-cost flow of two units.
+    """Return the cheapest two link- or node-disjoint paths: a minimum-cost flow of two units.
 
     Costs are positive, so the flow has no cycle and never uses a link in both directions.
     """
-    network = ted.resources.network
+    network, risks = ted.resources.network, ted.resources.risks
     graph = nx.MultiDiGraph()
     for node, resource in ted.resources.of_node.items():
         crossings = int(ted.free[resource]) // (spec.bandwidth * spec.directions)
-        graph.add_edge((node, "in"), (node, "out"), capacity=min(2, max(0, crossings)), weight=0)
-    for arc_id, cost in _costs(ted, spec, prices).items():
+        most = 1 if spec.protect_against == "node" and node not in risks.ends(spec) else 2
+        graph.add_edge((node, "in"), (node, "out"), capacity=min(most, max(0, crossings)), weight=0)
+    for arc_id, cost in arc_costs(ted, spec, prices).items():
         arc, weight = network.arcs[arc_id], 1 + int(1000 * cost)
-        graph.add_edge((arc.source, "out"), (arc.target, "in"), arc_id, capacity=1, weight=weight)
+        ends = (arc.source, "out"), (arc.target, "in")
+        graph.add_edge(*ends, arc_id, capacity=1 + (arc_id in risks.access), weight=weight)
     graph.nodes[spec.source, "in"]["demand"] = -2
     graph.nodes[spec.target, "out"]["demand"] = 2
     try:
@@ -126,7 +134,7 @@ def _disjoint_pair(ted: Ted, spec: LspSpec, prices: Prices | None) -> tuple[Path
         while node != spec.target:
             units = next(arcs for arcs in flow[node, "out"].values() if any(arcs.values()))
             path.append(next(arc_id for arc_id, used in units.items() if used))
-            units[path[-1]] = 0
+            units[path[-1]] -= 1
             node = network.arcs[path[-1]].target
         return tuple(path)
 

@@ -48,18 +48,18 @@ def plan_preemption(db: LspDatabase, spec: LspSpec) -> Plan | None:
 
 
 def _plan_at(db: LspDatabase, spec: LspSpec, priority: int) -> Plan | None:
-    ted = db.ted()
+    ted = db.ted(backups=priority)  # weaker LSPs' shared backups give way before any path does
     prices = (1 - ted.widths(spec) / spec.bandwidth).clip(0) + _HOP_PRICE
     best: tuple[Victims, Plan] | None = None
     tried: list[dict[int, int]] = []
     for plan in islice(plans(db.ted(priority), spec, prices), MAX_PLANS):
-        short = ted.shortfalls(db.resources.needs(spec, plan.links, plan.standby_links))
+        short = ted.shortfalls(ted.needs(spec, plan))
         if any(easier.items() <= short.items() for easier in tried):
             continue
         tried.append(short)
         if victims := least_victims(db, short, priority, best[0] if best else None):
             best = victims, plan
-    return replace(best[1], preempts=best[0].ids) if best else None
+    return replace(best[1], preempts=best[0].ids, displaces=True) if best else None
 
 
 def least_victims(

@@ -1,7 +1,7 @@
 """Say why a request found no place, from a TED of all that it could have had."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import fields, replace
 
 import networkx as nx
@@ -11,7 +11,11 @@ from ...topologies import Network
 from ...topologies.units import format_rate
 from ..errors import Reason
 from ..lsp import UNCONSTRAINED, Constraints, LspSpec
-from .placement import any_path, plans
+from ..status import Plan
+from .cspf import any_path
+from .failures import Failure, link_name
+from .placement import plans
+from .protection import backup_view, protect, with_hops
 from .ted import Mask, Ted
 
 _MAX_NAMED = 6
@@ -26,12 +30,7 @@ _CONSTRAINT_WORDS = {
     "max_delay": "keeps to the delay limit of {0.max_delay:g} ms",
     "two_way": "has only two-way links",
 }
-
-
-def link_name(network: Network, arc_id: int) -> str:
-    """Return "a->b", with the link's id if others run parallel to it."""
-    name = f"{network.arcs[arc_id].source}->{network.arcs[arc_id].target}"
-    return f"{name} #{arc_id}" if arc_id in network.parallel_arcs else name
+_DISJOINT = {"link": "link-disjoint", "node": "node-disjoint", "srlg": "SRLG-disjoint"}
 
 
 def explain(ted: Ted, spec: LspSpec) -> Reason:
@@ -47,7 +46,10 @@ def explain(ted: Ted, spec: LspSpec) -> Reason:
         message = f"no path {ends} {_CONSTRAINT_WORDS[constraint].format(spec.constraints)}"
         return Reason("constraint", message, constraint, would_fit=0)
     if not any(plans(boundless, spec)):
-        return Reason("standby", f"there are no two link-disjoint paths {ends}", would_fit=0)
+        lack = f"there are no two {_DISJOINT[spec.protect_against]} paths {ends}"
+        if spec.protection == "local":
+            lack = f"no path {ends} has a bypass round every hop"
+        return _no_backup(boundless, spec, lack, 0)
     return _lack_of_bandwidth(ted, spec, f"no room for {format_rate(spec.bandwidth)} {ends}")
 
 
@@ -69,7 +71,40 @@ def _lack_of_bandwidth(ted: Ted, spec: LspSpec, lack: str) -> Reason:
         full = _links_left(ted, spec, (a for a in any_path(ted.boundless(), spec) if not usable[a]))
         message = f"{lack} on a path that {words}, such as the one over {_listed(full)}; {advice}"
         return Reason("constraint", message, constraint, would_fit=most)
-    return Reason("standby", f"{lack} on two link-disjoint paths; {advice}", would_fit=most)
+    paths = f"on two {_DISJOINT[spec.protect_against]} paths"
+    lack += f" {'with its bypasses' if spec.protection == 'local' else paths}"
+    return _no_backup(ted, spec, lack, most, f"; {advice}")
+
+
+def _no_backup(ted: Ted, spec: LspSpec, lack: str, most: int, advice: str = "") -> Reason:
+    if spec.constraints.standby_hops and spec.protection != "local":
+        free = replace(spec, constraints=replace(spec.constraints, standby_hops=()))
+        if any(plans(ted, free)):
+            message = f"{lack} of which the standby follows its stated hops{advice}"
+            return Reason("constraint", message, "standby_hops", would_fit=most)
+    failure = _unprotectable(ted, spec)
+    message = f"{lack}: {failure} cannot be protected{advice}"
+    return Reason("standby", message, would_fit=most, unprotectable=str(failure))
+
+
+def _unprotectable(ted: Ted, spec: LspSpec) -> Failure:
+    """Return the failure of the best working path that stands most in the way of its backup."""
+    risks, path = ted.resources.risks, any_path(ted, spec)
+    if spec.protection == "local":
+        # One that is in the way of link protection too is a link.
+        for trial in (replace(spec, protect_against="link"), spec):
+            if exposed := risks.exposed(trial, protect(ted, trial, path)):
+                return next((f for f in exposed if f.kind == trial.protect_against), exposed[0])
+    left = ted.taking(ted.resources.needs(spec, Plan(risks.core(path))))
+    left = together = backup_view(left, spec, path)[0]
+    guarded = sorted(risks.guarded(spec, path), key=lambda failure: failure.kind != "link")
+    for failure in guarded:
+        if not any_path(left.avoiding(sorted(failure.arcs)), with_hops(spec)):
+            return failure
+    for failure in guarded:
+        if not any_path(together := together.avoiding(sorted(failure.arcs)), with_hops(spec)):
+            break
+    return failure
 
 
 def _constraint_in_the_way(ted: Ted, spec: LspSpec) -> str | None:
@@ -89,7 +124,9 @@ def _constraint_in_the_way(ted: Ted, spec: LspSpec) -> str | None:
 def _most_that_fits(ted: Ted, spec: LspSpec) -> int:
     # The answer fills some arc, or some node with one path or with two.
     shares = np.concatenate((ted.widths(spec), ted.free // (2 * spec.directions)))
-    sizes = [size for size in np.unique(shares).tolist() if 0 < size < spec.bandwidth]
+    sizes: Sequence[int] = [s for s in np.unique(shares).tolist() if 0 < s < spec.bandwidth]
+    if spec.protection in ("shared", "local"):  # or it fills what is free and what is spare
+        sizes = range(1, min(spec.bandwidth, int(shares.max()) + 1))
     fitting = bisect_left(
         sizes, True, key=lambda s: not any(plans(ted, replace(spec, bandwidth=s)))
     )

@@ -20,4 +20,6 @@ class Snapshot:
         router.set_up([arc.id for arc in network.arcs if not self.ted.up[arc.id]], False)
         for request, path in self._reservations:
             router.reserve(request, path)
+        shared, arcs = self.ted.pool.reserved, len(network.arcs)
+        router.ledger.set_aside(shared[:arcs], shared[arcs:])
         return router

@@ -5,7 +5,17 @@ import math
 from ...topologies import InputError, Network
 from ...topologies.errors import suggest
 from ...topologies.units import MAX_BANDWIDTH
-from ..lsp import TCP, UDP, UNCONSTRAINED, WEAKEST_PRIORITY, LspSpec, TrafficMatch
+from ..lsp import (
+    PROTECTIONS,
+    RISKS,
+    TCP,
+    UDP,
+    UNCONSTRAINED,
+    WEAKEST_PRIORITY,
+    Hop,
+    LspSpec,
+    TrafficMatch,
+)
 
 MAX_NAME_LENGTH = 100
 
@@ -34,7 +44,16 @@ def check_spec(network: Network, spec: LspSpec) -> None:
         _check_match(spec.match)
     if spec.constraints is not UNCONSTRAINED:
         _check_constraints(network, spec)
-        _check_hops(network, spec)
+        _check_hops(network, spec, "hops", spec.constraints.hops)
+        _check_hops(network, spec, "standby_hops", spec.constraints.standby_hops)
+    if spec.protected:
+        _require_one_of("protection", spec.protection, PROTECTIONS)
+        _require_one_of("protect_against", spec.protect_against, RISKS)
+
+
+def _require_one_of(place: str, value: object, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{place}: {value!r} is none of {', '.join(choices)}")
 
 
 def require_between(place: str, value: int | None, least: int, most: int) -> None:
@@ -57,7 +76,8 @@ def _check_constraints(network: Network, spec: LspSpec) -> None:
         require_between("exclude_links", arc_id, 0, len(network.arcs) - 1)
     for node in sorted(constraints.exclude_nodes):
         network.require_node(node, "exclude_nodes")
-        if node in (spec.source, spec.target, *(hop.node for hop in constraints.hops)):
+        hops = constraints.hops + constraints.standby_hops
+        if node in (spec.source, spec.target, *(hop.node for hop in hops)):
             raise InputError(f"exclude_nodes: the LSP has to visit {node!r}")
     for place in ("include_any", "include_all", "exclude_colours"):
         for colour in sorted(getattr(constraints, place)):
@@ -73,12 +93,12 @@ def _check_constraints(network: Network, spec: LspSpec) -> None:
         raise InputError(f"max_delay: {delay!r} is not a number of milliseconds, 0 or more")
 
 
-def _check_hops(network: Network, spec: LspSpec) -> None:
-    nodes = [network.require_node(hop.node, "hops") for hop in spec.constraints.hops]
+def _check_hops(network: Network, spec: LspSpec, place: str, hops: tuple[Hop, ...]) -> None:
+    nodes = [network.require_node(hop.node, place) for hop in hops]
     # The list may spell out both ends.
     inner = nodes[nodes[:1] == [spec.source] : len(nodes) - (nodes[-1:] == [spec.target])]
     seen = {spec.source, spec.target}
     for node in inner:
         if node in seen:
-            raise InputError(f"hops: the path would visit {node!r} twice")
+            raise InputError(f"{place}: the path would visit {node!r} twice")
         seen.add(node)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .rules import LABEL_PRIORITY, Entries, Entry, Key, Meter, MeterKey
+from .rules import LABEL_PRIORITY, Entries, Entry, GroupKey, Key, Meter, MeterKey
 
 
 class Edit(NamedTuple):
@@ -20,6 +20,8 @@ class Edit(NamedTuple):
 class Steps:
     """Every switch confirms one step before any gets the next."""
 
+    # Bypasses, before any rule names their groups.
+    build: list[Edit] = field(default_factory=list)
     # Label rules and meters that no packet reaches yet.
     prepare: list[Edit] = field(default_factory=list)
     # Traffic that moves, slows or stops: it frees bandwidth for what starts.
@@ -30,6 +32,8 @@ class Steps:
     remove: list[Edit] = field(default_factory=list)
     # Label rules that packets under way may still need.
     drain: list[Edit] = field(default_factory=list)
+    # Bypasses that no LSP uses any more. They go last: a group takes its rules with it.
+    retire: list[Edit] = field(default_factory=list)
 
     def add(self, old: Entries, new: Entries, lsp: int = 0, *, draining: bool = False) -> None:
         """Add the edits that turn `old` into `new`."""
@@ -46,13 +50,17 @@ class Steps:
     def _step_to_set(self, key: Key, old: Entry | None, new: Entry, flowing: bool) -> list[Edit]:
         if isinstance(old, Meter) and isinstance(new, Meter):
             return self.start if new.kbps > old.kbps else self.divert
-        if isinstance(key, MeterKey) or key.priority == LABEL_PRIORITY:
+        if isinstance(key, GroupKey):
+            return self.build
+        if isinstance(key, MeterKey) or (key.priority == LABEL_PRIORITY and old is None):
             return self.prepare
         return self.divert if flowing else self.start
 
     def _step_to_unset(self, key: Key, draining: bool) -> list[Edit]:
         if isinstance(key, MeterKey):
             return self.remove
+        if isinstance(key, GroupKey):
+            return self.retire
         if key.priority == LABEL_PRIORITY:
             return self.drain if draining else self.remove
         return self.divert

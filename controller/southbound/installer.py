@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import SwitchError
-from ..lsp import Lsp
+from ..lsp import Bypass, Lsp
 from ..pce.change import Change
 from ..status import Audit, Counters
 from .edits import Edit, Steps
@@ -16,7 +16,7 @@ from .interface import Southbound
 from .listings import read_counters, read_entries
 from .meter_guard import MeterGuard
 from .openflow import encode
-from .rules import Entries, Key, MeterKey, RuleCompiler, RuleKey
+from .rules import Entries, GroupKey, Key, MeterKey, RuleCompiler, RuleKey
 from .switches import Switches
 
 # How long an old path outlives a move. A barrier covers the flow table, but Open vSwitch updates
@@ -40,15 +40,16 @@ class Installer(Southbound):
         self._draining: dict[Key, tuple[float, Edit]] = {}
         self._meter_guard = MeterGuard()
 
-    def take_over(self, lsps: Iterable[Lsp], down: Collection[int]) -> None:
+    def take_over(self, lsps: Iterable[Lsp], down: set[int]) -> None:
         self._best_effort = self.compiler.best_effort(down)
+        self.failover.settle({}, down, down, ())
         self._arm(lsps)
 
     def install(self, change: Change, record: Callable[[], None]) -> None:
         steps = self._steps(change)
         begun: list[list[Edit]] = []
         try:
-            for step in (steps.prepare, steps.divert, steps.start):
+            for step in (steps.build, steps.prepare, steps.divert, steps.start):
                 begun.append(step)
                 if faults := self._send(step):
                     raise SwitchError(f"{faults[0].message}; nothing was changed")
@@ -61,8 +62,10 @@ class Installer(Southbound):
         self._clean_up(steps)
 
     def force(self, change: Change, record: Callable[[], None]) -> Iterable[Lsp]:
-        steps = self._steps(change)
-        left: dict[int, Lsp] = {}
+        faults = self._send(self._bypass_edits(change.built))
+        left = self._without_bypasses((new for _, new in change.lsps.values() if new), faults)
+        taken = {key: (old, left.get(key, new)) for key, (old, new) in change.lsps.items()}
+        steps = self._steps(replace(change, lsps=taken, built=[]))
         for step in (steps.prepare, steps.divert, steps.start):
             faults = self._send([e for e in step if e.lsp not in left or left[e.lsp].up])
             for fault in faults:
@@ -81,12 +84,19 @@ class Installer(Southbound):
         self._best_effort = wanted
         self._send(steps.divert + steps.start)
 
+    def switch_over(
+        self, lsps: Mapping[int, Lsp], known: set[int], down: set[int], flapped: Collection[int]
+    ) -> None:
+        self.failover.settle(lsps, known, down, flapped)
+
     def audit(
         self, nodes: Collection[str], lsps: Iterable[Lsp], *, mend: bool
     ) -> tuple[list[Audit], Iterable[Lsp]]:
         found = read_entries(self.switches, (self.compiler.port_map.sites[n].dpid for n in nodes))
         have = {k: v for held in found.values() for k, v in held.items() if k not in self._draining}
-        owners, wanted = {}, dict(self._best_effort)
+        lsps, owners, wanted = list(lsps), {}, dict(self._best_effort)
+        for bypass in {bypass for lsp in lsps for bypass in lsp.bypasses}:
+            wanted.update(self.compiler.of_bypass(bypass))
         for lsp in lsps:
             entries = self.compiler.of_lsp(lsp)
             wanted.update(entries)
@@ -95,6 +105,7 @@ class Installer(Southbound):
         steps.add(have, {k: v for k, v in wanted.items() if k.dpid in found}, draining=True)
         left: dict[int, Lsp] = {}
         if mend:
+            left = self._without_bypasses(lsps, self._send(steps.build))
             for step in (steps.prepare, steps.divert, steps.start):
                 for fault in self._send(step):
                     if owner := owners.get(fault.edit.key):
@@ -116,16 +127,30 @@ class Installer(Southbound):
         return read_counters(self.switches, self.compiler, lsps)
 
     def _steps(self, change: Change) -> Steps:
-        steps = Steps()
+        retire = [edit.inverse() for edit in self._bypass_edits(change.retired)]
+        steps = Steps(build=self._bypass_edits(change.built), retire=retire)
         for lsp_id, (old, new) in change.lsps.items():
             self.failover.disarm(lsp_id)
             moves = bool(old and new and new.up and old.route != new.route)
             steps.add(self.compiler.of_lsp(old), self.compiler.of_lsp(new), lsp_id, draining=moves)
         return steps
 
+    def _bypass_edits(self, bypasses: Iterable[Bypass]) -> list[Edit]:
+        entries = (item for bypass in bypasses for item in self.compiler.of_bypass(bypass).items())
+        return [Edit(key, None, entry) for key, entry in entries]
+
+    def _without_bypasses(self, lsps: Iterable[Lsp], faults: list[Fault]) -> dict[int, Lsp]:
+        """Return the LSPs that have a bypass with one of the faults, less that bypass."""
+        refused, left = {fault.edit.key for fault in faults}, {}
+        for lsp in lsps if faults else ():
+            sound = [b for b in lsp.bypasses if refused.isdisjoint(self.compiler.of_bypass(b))]
+            if len(sound) < len(lsp.bypasses):
+                left[lsp.id] = replace(lsp, bypasses=tuple(sound))
+        return left
+
     def _without(self, lsp: Lsp, fault: Fault) -> Lsp:
         """Return the LSP less the path that the fault is on."""
-        alone = replace(lsp, standby=())
+        alone = replace(lsp, standby=(), bypasses=())
         if fault.edit.key in self.compiler.of_lsp(alone):
             return replace(alone, route=(), down_reason=fault.message)
         return alone
@@ -136,11 +161,12 @@ class Installer(Southbound):
 
     def _roll_back(self, begun: list[list[Edit]]) -> None:
         """A slow switch gets the undoing right behind the doing; one that is gone, an audit."""
-        prepared, *turned = ([edit.inverse() for edit in reversed(step)] for step in begun)
+        built, *rest = ([edit.inverse() for edit in reversed(step)] for step in begun)
+        prepared, *turned = rest or [[]]
         for step in reversed(turned):
             self._send(step)
         moved = {edit.lsp for step in turned[:1] for edit in step if edit.old and edit.new}
-        steps = Steps()
+        steps = Steps(retire=built)
         for edit in prepared:
             in_use = edit.lsp in moved and isinstance(edit.key, RuleKey)
             (steps.drain if in_use else steps.remove).append(edit)
@@ -154,6 +180,10 @@ class Installer(Southbound):
         if steps.drain:
             self.drained_at = time.monotonic() + DRAIN_SECONDS
             self._draining.update((edit.key, (self.drained_at, edit)) for edit in steps.drain)
+        if self.drained_at > time.monotonic():  # an old path may still lead into them
+            self._draining.update((edit.key, (self.drained_at, edit)) for edit in steps.retire)
+        else:
+            self._send(steps.retire)
 
     def _send(self, edits: list[Edit]) -> list[Fault]:
         if added := _meters(edits, added=True):
@@ -180,7 +210,7 @@ class Installer(Southbound):
                 faults += [Fault(edit, f"{switch} {silence}") for edit in own]
                 continue
             for at, code in receipt.refused.items():
-                what = "rule" if isinstance(own[at].key, RuleKey) else "meter"
+                what = {RuleKey: "rule", MeterKey: "meter", GroupKey: "group"}[type(own[at].key)]
                 faults.append(Fault(own[at], f"{switch} refused a {what} with {code}"))
         self._meter_guard.deleted(len(_meters(edits, added=False)))
         return faults

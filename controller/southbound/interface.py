@@ -1,6 +1,6 @@
 """What a transaction asks of the switches. `Installer` does it by OpenFlow."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 
 from ..lsp import Lsp
 from ..pce.change import Change
@@ -12,7 +12,7 @@ class Southbound:
 
     drained_at = 0.0  # when the last old path is due to go, by `time.monotonic`
 
-    def take_over(self, lsps: Iterable[Lsp], down: Collection[int]) -> None:
+    def take_over(self, lsps: Iterable[Lsp], down: set[int]) -> None:
         """Learn what the switches should hold. Nothing is sent: an audit follows."""
 
     def install(self, change: Change, record: Callable[[], None]) -> None:
@@ -36,6 +36,11 @@ class Southbound:
 
     def route_best_effort(self, down: Collection[int]) -> None:
         """Send unlabelled traffic round the arcs that are down."""
+
+    def switch_over(
+        self, lsps: Mapping[int, Lsp], known: set[int], down: set[int], flapped: Collection[int]
+    ) -> None:
+        """Keep LSPs on their standby only for arcs that are `down`, and not `known` to be."""
 
     def remove_drained(self) -> None:
         """Remove the old paths that are due."""

@@ -9,23 +9,29 @@ from os_ken.ofproto.ofproto_protocol import ProtocolDesc
 
 from ..lsp import Lsp
 from ..status import Counters, Tally
-from .openflow import Message, decode_meter, decode_rule
+from .openflow import Message, decode_group, decode_meter, decode_rule
 from .rules import Entries, MeterKey, RuleCompiler
 from .switches import Switches
 
 _UNSUPPORTED = 2**64 - 1  # OpenFlow's value for a counter that a switch does not keep
 
 _COUNTER_SECONDS = 1.5  # rather leave a switch out than keep a reader waiting
+_DECODERS = {
+    parser.OFPFlowStats: decode_rule,
+    parser.OFPMeterConfigStats: decode_meter,
+    parser.OFPGroupDescStats: decode_group,
+}
 
 
 def read_entries(switches: Switches, dpids: Iterable[int]) -> dict[int, Entries]:
-    """Return the rules and meters of each switch that answers."""
-    kinds = parser.OFPFlowStatsRequest, parser.OFPMeterConfigStatsRequest
+    """Return the rules, meters and groups of each switch that answers."""
+    kinds = (
+        parser.OFPFlowStatsRequest,
+        parser.OFPMeterConfigStatsRequest,
+        parser.OFPGroupDescStatsRequest,
+    )
     return {
-        dpid: dict(
-            (decode_rule if isinstance(row, parser.OFPFlowStats) else decode_meter)(dpid, row)
-            for row in rows
-        )
+        dpid: dict(_DECODERS[type(row)](dpid, row) for row in rows)
         for dpid, rows in _ask(switches, dpids, kinds)
     }
 

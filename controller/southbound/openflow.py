@@ -1,4 +1,4 @@
-"""Edits as OpenFlow 1.3 messages, and a switch's listings as rules and meters.
+"""Edits as OpenFlow 1.3 messages, and a switch's listings as rules, meters and groups.
 
 os-ken encodes each field and action, and those pieces are cached: building every message as a
 tree of its objects takes longer than the switch takes to install it.
@@ -13,10 +13,24 @@ from os_ken.ofproto import ofproto_v1_3 as ofp
 from os_ken.ofproto import ofproto_v1_3_parser as parser
 
 from .edits import Edit
-from .rules import Action, Entry, Key, Match, Meter, MeterKey, Rule, RuleKey
+from .rules import (
+    Action,
+    Bucket,
+    Entry,
+    Group,
+    GroupKey,
+    Key,
+    Match,
+    Meter,
+    MeterKey,
+    Rule,
+    RuleKey,
+)
 
 _FLOW_MOD = struct.Struct(ofp.OFP_FLOW_MOD_PACK_STR0)
 _METER_MOD = struct.Struct(ofp.OFP_METER_MOD_PACK_STR)
+_GROUP_MOD = struct.Struct(ofp.OFP_GROUP_MOD_PACK_STR)
+_BUCKET = struct.Struct(ofp.OFP_BUCKET_PACK_STR)
 _METER_BAND = struct.Struct(ofp.OFP_METER_BAND_DROP_PACK_STR)
 _METER_INSTRUCTION = struct.Struct(ofp.OFP_INSTRUCTION_METER_PACK_STR)
 _ACTIONS_INSTRUCTION = struct.Struct(ofp.OFP_INSTRUCTION_ACTIONS_PACK_STR)
@@ -26,6 +40,7 @@ _METER_FLAGS = ofp.OFPMF_KBPS | ofp.OFPMF_BURST | ofp.OFPMF_STATS
 # By our name: os-ken's class, and the attribute that holds the argument. Other names set a field.
 _ACTIONS: dict[str, tuple[Callable[..., Any], str | None]] = {
     "output": (parser.OFPActionOutput, "port"),
+    "group": (parser.OFPActionGroup, "group_id"),
     "push_mpls": (parser.OFPActionPushMpls, "ethertype"),
     "pop_mpls": (parser.OFPActionPopMpls, "ethertype"),
     "set_mpls_ttl": (parser.OFPActionSetMplsTtl, "mpls_ttl"),
@@ -47,11 +62,25 @@ def encode(edit: Edit) -> Message:
     key, new = edit.key, edit.new
     if isinstance(key, RuleKey):
         return Message(ofp.OFPT_FLOW_MOD, _flow_mod(key, new if isinstance(new, Rule) else None))
+    if isinstance(key, GroupKey):
+        return Message(ofp.OFPT_GROUP_MOD, _group_mod(key, edit))
     if not isinstance(new, Meter):
         return Message(ofp.OFPT_METER_MOD, _METER_MOD.pack(ofp.OFPMC_DELETE, 0, key.id))
     command = ofp.OFPMC_ADD if edit.old is None else ofp.OFPMC_MODIFY
     band = _METER_BAND.pack(ofp.OFPMBT_DROP, _METER_BAND.size, *new)
     return Message(ofp.OFPT_METER_MOD, _METER_MOD.pack(command, _METER_FLAGS, key.id) + band)
+
+
+def _group_mod(key: GroupKey, edit: Edit) -> bytes:
+    if not isinstance(edit.new, Group):
+        return _GROUP_MOD.pack(ofp.OFPGC_DELETE, ofp.OFPGT_FF, key.id)
+    command = ofp.OFPGC_ADD if edit.old is None else ofp.OFPGC_MODIFY
+    body = _GROUP_MOD.pack(command, ofp.OFPGT_FF, key.id)
+    for bucket in edit.new.buckets:
+        actions = b"".join(map(_action, bucket.actions))
+        body += _BUCKET.pack(_BUCKET.size + len(actions), 0, bucket.watch_port, ofp.OFPG_ANY)
+        body += actions
+    return body
 
 
 def _flow_mod(key: RuleKey, rule: Rule | None) -> bytes:
@@ -130,3 +159,10 @@ def decode_meter(dpid: int, config: Any) -> tuple[Key, Entry]:
     ours = config.flags == _METER_FLAGS and [b.type for b in config.bands] == [ofp.OFPMBT_DROP]
     meter = Meter(config.bands[0].rate, config.bands[0].burst_size) if ours else Meter(0, 0)
     return MeterKey(dpid, config.meter_id), meter
+
+
+def decode_group(dpid: int, group: Any) -> tuple[Key, Entry]:
+    """Read an OFPGroupDescStats. One of a foreign type reads as having no buckets."""
+    buckets = group.buckets if group.type == ofp.OFPGT_FF else ()
+    ours = (Bucket(b.watch_port, tuple(map(_decode_action, b.actions))) for b in buckets)
+    return GroupKey(dpid, group.group_id), Group(tuple(ours))

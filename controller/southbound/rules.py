@@ -1,4 +1,4 @@
-"""Rules and meters as a pure function of an LSP, or of the live links, and the port map."""
+"""Rules, meters and groups as a pure function of an LSP, a bypass or the live links."""
 
 from collections import deque
 from collections.abc import Collection
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ...topologies import Network
 from ...traffic.guarantee import GUARANTEED_CLASS, burst_kbits, emulated_bps, meter_kbps
-from ..lsp import TCP, Leg, Lsp
+from ..lsp import TCP, Bypass, Leg, Lsp
 from ..pce.fec import Selector, selectors
 from ..portmap import PortMap
 
@@ -15,6 +15,7 @@ IPV4 = 0x0800
 ARP = 0x0806
 MPLS = 0x8847
 FIRST_TTL = 255
+IN_PORT = 0xFFFFFFF8  # a switch sends a packet back where it came from only if told so by this
 
 BEST_EFFORT_PRIORITY = 10
 STATED_PRIORITY = 100  # plus the number of fields stated, so that the narrower match wins
@@ -48,8 +49,25 @@ class Meter(NamedTuple):
     burst_kbits: int
 
 
-Key = RuleKey | MeterKey
-Entry = Rule | Meter
+class GroupKey(NamedTuple):
+    dpid: int
+    id: int
+    kind: str = "group"  # tuples of equal values are equal, and this must differ from a MeterKey
+
+
+class Bucket(NamedTuple):
+    watch_port: int
+    actions: tuple[Action, ...]
+
+
+class Group(NamedTuple):
+    """A fast-failover group: a packet takes the first bucket whose port is up."""
+
+    buckets: tuple[Bucket, ...]
+
+
+Key = RuleKey | MeterKey | GroupKey
+Entry = Rule | Meter | Group
 Entries = dict[Key, Entry]
 
 
@@ -61,7 +79,7 @@ class RuleCompiler:
     enforce: bool = True
 
     def of_lsp(self, lsp: Lsp | None) -> Entries:
-        """Return all that an LSP has on the switches: nothing while it is down."""
+        """Return what an LSP has on the switches, beside its bypasses: nothing while it is down."""
         if lsp is None or not lsp.up:
             return {}
         entries: Entries = {}
@@ -70,9 +88,28 @@ class RuleCompiler:
             for key in self.meter_keys(lsp):
                 entries[key] = Meter(meter_kbps(rate), burst_kbits(rate))
         for leg in lsp.legs:
-            entries.update(self._label_rules(lsp.id, leg))
+            entries.update(self._label_rules(lsp, leg))
         for direction, leg in enumerate(lsp.route):
             entries.update(self.ingress_rules(lsp, direction, leg))
+        return entries
+
+    def of_bypass(self, bypass: Bypass) -> Entries:
+        """Return two groups for the point of local repair, and the rules along the tunnel."""
+        ports, links, labels = self.port_map.ports, bypass.links, bypass.labels
+        usual, detour = ports[bypass.arc][0], ports[links[0]][0]
+        dpid = self.port_map.sites[self.network.arcs[bypass.arc].source].dpid
+        push = _push(labels[0]) if labels else ()
+        # The second group is for packets that came in by the port that the bypass leaves by.
+        entries: Entries = {
+            GroupKey(dpid, bypass.group + turns_back): Group(
+                (Bucket(usual, (("output", usual),)), Bucket(detour, (*push, ("output", port))))
+            )
+            for turns_back, port in enumerate((detour, IN_PORT))
+        }
+        for hop, label in enumerate(labels, 1):
+            actions = _swap(labels[hop]) if hop < len(labels) else (("pop_mpls", MPLS),)
+            onward = ("output", ports[links[hop]][0])
+            entries[self._label_key(links[hop - 1], label)] = Rule((*actions, onward))
         return entries
 
     def meter_keys(self, lsp: Lsp) -> list[MeterKey]:
@@ -81,13 +118,8 @@ class RuleCompiler:
 
     def ingress_rules(self, lsp: Lsp, direction: int, leg: Leg) -> Entries:
         """Return the rules that police one direction's traffic and push it onto `leg`."""
-        actions = (
-            ("push_mpls", MPLS),
-            ("mpls_label", leg.labels[0]),
-            ("mpls_tc", GUARANTEED_CLASS),
-            ("set_mpls_ttl", FIRST_TTL),
-            ("output", self.port_map.ports[leg.links[0]][0]),
-        )
+        onward = self._onward(lsp, leg.links[0], None)
+        actions = (*_push(leg.labels[0]), ("set_mpls_ttl", FIRST_TTL), onward)
         rule = Rule(actions, lsp.meters[direction] if self.enforce else None, lsp.id)
         entries: Entries = {}
         for selector in selectors(lsp.spec, lsp.own_port, direction):
@@ -113,20 +145,41 @@ class RuleCompiler:
         )
         return frozenset([field for field in fields if field[1] is not None])
 
-    def _label_rules(self, lsp_id: int, leg: Leg) -> Entries:
-        """Swap the label at every switch on the way, and pop it at the last."""
-        ports, entries = self.port_map.ports, Entries()
-        for hop, (arc, label) in enumerate(zip(leg.links, leg.labels, strict=True), 1):
-            site = self.port_map.sites[self.network.arcs[arc].target]
-            actions: tuple[Action, ...] = (("pop_mpls", IPV4), ("output", site.host_port))
+    def _label_rules(self, lsp: Lsp, leg: Leg) -> Entries:
+        """Swap the label at every switch on the way, and pop it at the last.
+
+        Out of a bypass, a packet has the label of the link that was bypassed. Labels are unique in
+        the network, so the merge point can take that one too, and one group serves many LSPs.
+        """
+        arcs, nodes, entries = self.network.arcs, self.network.nodes_along(leg.links), Entries()
+        arrivals = list(zip(leg.links, leg.labels, strict=True))
+        labels = dict(arrivals)
+        arrivals += [(b.links[-1], labels[b.arc]) for b in lsp.bypasses if b.arc in labels]
+        for arc, label in arrivals:
+            hop = nodes.index(node := arcs[arc].target)
+            actions: tuple[Action, ...]
             if hop < len(leg.links):
-                onward = ("mpls_label", leg.labels[hop]), ("output", ports[leg.links[hop]][0])
-                actions = (("dec_mpls_ttl", None), *onward)
-            match = (("in_port", ports[arc][1]), ("eth_type", MPLS), ("mpls_label", label))
-            entries[RuleKey(site.dpid, LABEL_PRIORITY, frozenset(match))] = Rule(
-                actions, None, lsp_id
-            )
+                onward = self._onward(lsp, leg.links[hop], self.port_map.ports[arc][1])
+                actions = (*_swap(leg.labels[hop]), onward)
+            else:
+                actions = (("pop_mpls", IPV4), ("output", self.port_map.sites[node].host_port))
+            entries[self._label_key(arc, label)] = Rule(actions, None, lsp.id)
         return entries
+
+    def _label_key(self, arc: int, label: int) -> RuleKey:
+        dpid = self.port_map.sites[self.network.arcs[arc].target].dpid
+        match = ("in_port", self.port_map.ports[arc][1]), ("eth_type", MPLS), ("mpls_label", label)
+        return RuleKey(dpid, LABEL_PRIORITY, frozenset(match))
+
+    def _onward(self, lsp: Lsp, arc: int, in_port: int | None) -> Action:
+        """Send a packet into an arc, or into the arc's bypass while the arc is down."""
+        ports = self.port_map.ports
+        if ports[arc][0] == in_port:  # a bypass came in by this link, which is therefore up
+            return "output", IN_PORT
+        for bypass in lsp.bypasses:
+            if bypass.arc == arc:
+                return "group", bypass.group + (ports[bypass.links[0]][0] == in_port)
+        return "output", ports[arc][0]
 
     def best_effort(self, down: Collection[int]) -> Entries:
         """Forward unlabelled IPv4, and ARP, by destination along the fewest live links."""
@@ -152,3 +205,11 @@ class RuleCompiler:
                     key = RuleKey(sites[node].dpid, BEST_EFFORT_PRIORITY, match)
                     entries[key] = Rule((("output", port),))
         return entries
+
+
+def _push(label: int) -> tuple[Action, ...]:
+    return ("push_mpls", MPLS), ("mpls_label", label), ("mpls_tc", GUARANTEED_CLASS)
+
+
+def _swap(label: int) -> tuple[Action, ...]:
+    return ("dec_mpls_ttl", None), ("mpls_label", label)

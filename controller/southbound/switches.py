@@ -25,6 +25,7 @@ Listener = Callable[[SwitchEvent, int], None]
 
 _LISTINGS = [
     ofp_event.EventOFPFlowStatsReply,
+    ofp_event.EventOFPGroupDescStatsReply,
     ofp_event.EventOFPMeterConfigStatsReply,
     ofp_event.EventOFPMeterStatsReply,
     ofp_event.EventOFPPortStatsReply,

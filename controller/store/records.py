@@ -1,11 +1,11 @@
-"""LSPs and networks as the JSON of the state file, format 1."""
+"""LSPs and networks as the JSON of the state file."""
 
 import hashlib
 import json
 from typing import Any
 
 from ...topologies import Network
-from ..lsp import UNCONSTRAINED, Constraints, Hop, Leg, Lsp, LspSpec, Route, TrafficMatch
+from ..lsp import UNCONSTRAINED, Bypass, Constraints, Hop, Leg, Lsp, LspSpec, Route, TrafficMatch
 
 
 def to_json(value: Any) -> str:
@@ -15,6 +15,14 @@ def to_json(value: Any) -> str:
         return sorted(item) if isinstance(item, frozenset) else vars(item)
 
     return json.dumps(value, default=plain, separators=(",", ":"))
+
+
+def from_format_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 knew one kind of protection: a dedicated standby, against links."""
+    spec = record["spec"]
+    spec |= {"protection": "standby" if spec.pop("protected") else None, "protect_against": "link"}
+    spec["constraints"]["standby_hops"] = []
+    return record | {"bypasses": []}
 
 
 def read_lsp(record: dict[str, Any]) -> Lsp:
@@ -28,14 +36,19 @@ def read_lsp(record: dict[str, Any]) -> Lsp:
         _read_route(record["route"]),
         _read_route(record["standby"]),
         record["down_reason"],
+        tuple(
+            Bypass(bypass["arc"], tuple(bypass["links"]), tuple(bypass["labels"]), bypass["group"])
+            for bypass in record["bypasses"]
+        ),
     )
 
 
 def _read_constraints(record: dict[str, Any]) -> Constraints:
-    hops = tuple(Hop(**hop) for hop in record.pop("hops"))
-    sets: dict[str, Any]
-    sets = {key: frozenset(value) for key, value in record.items() if isinstance(value, list)}
-    constraints = Constraints(hops, **record | sets)
+    fields: dict[str, Any] = {
+        key: tuple(Hop(**hop) for hop in record.pop(key)) for key in ("hops", "standby_hops")
+    }
+    fields |= {key: frozenset(value) for key, value in record.items() if isinstance(value, list)}
+    constraints = Constraints(**record | fields)
     return UNCONSTRAINED if constraints == UNCONSTRAINED else constraints
 
 

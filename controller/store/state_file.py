@@ -19,9 +19,9 @@ from ...topologies import InputError, Network
 from ...topologies.output import check_writable, give_to_caller
 from ..lsp import Lsp
 from .database import Database, locked
-from .records import fingerprint, read_lsp, to_json
+from .records import fingerprint, from_format_1, read_lsp, to_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = b"MPLS"
 _MAGIC = b"SQLite format 3\0"
 _SIDE_FILES = ("-journal", "-wal")
@@ -39,6 +39,8 @@ class State:
     lsps: list[Lsp] = field(default_factory=list)
     next_id: int = 1
     capacities: dict[int, int] = field(default_factory=dict)  # by arc id, where they were changed
+    # Whether the file has this format and the network's present shared-risk groups.
+    current: bool = field(default=True, compare=False)
 
 
 def check_state(path: Path, network: Network) -> None:
@@ -63,6 +65,8 @@ class Store:
             if state is None:
                 give_to_caller(path.resolve())
                 self._create(network)
+            elif not state.current:
+                self._migrate(network)
             self._resources = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -90,6 +94,13 @@ class Store:
                 database.execute(statement)
             identity = {"name": network.name, "fingerprint": fingerprint(network)}
             self._put("facts", {"network": identity, "next_id": 1, "capacities": {}})
+            self._put("facts", {"risk_groups": network.risk_groups})
+
+    def _migrate(self, network: Network) -> None:
+        with self._database.transaction() as database:
+            database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._put("lsps", {lsp.id: lsp for lsp in self.state.lsps})
+            self._put("facts", {"risk_groups": network.risk_groups})
 
     def _put(self, table: str, values: Mapping[Any, Any]) -> None:
         records = ((key, to_json(value)) for key, value in values.items())
@@ -137,9 +148,9 @@ def _read_database(database: sqlite3.Connection, path: Path, network: Network) -
     if database.execute("PRAGMA page_count").fetchone() == (0,):
         return None  # its creation was interrupted, and has just been rolled back
     (version,) = database.execute("PRAGMA user_version").fetchone()
-    if version != FORMAT_VERSION:
+    if version not in (1, FORMAT_VERSION):
         raise InputError(
-            f"{path} has format {version}, and this mplslab reads format {FORMAT_VERSION}; "
+            f"{path} has format {version}, and this mplslab reads formats 1 and {FORMAT_VERSION}; "
             "it was left as it is; upgrade mplslab, or name another state file"
         )
     if database.execute("PRAGMA integrity_check").fetchone() != ("ok",):
@@ -152,9 +163,14 @@ def _read_database(database: sqlite3.Connection, path: Path, network: Network) -
         if name == network.name:
             other = f"{name!r} with other nodes, links or capacities (check --shrink)"
         raise InputError(f"{path} holds the state of {other}; {_REMEDY}")
-    lsps = _records(database, "SELECT id, record, crc FROM lsps ORDER BY id").values()
+    records = _records(database, "SELECT id, record, crc FROM lsps ORDER BY id").values()
+    lsps = [read_lsp(from_format_1(record) if version == 1 else record) for record in records]
+    groups = {name: list(arcs) for name, arcs in network.risk_groups.items()}
+    current = version == FORMAT_VERSION and facts["risk_groups"] == groups
+    if not current and any(lsp.spec.protect_against == "srlg" for lsp in lsps):
+        raise InputError(f"{path} has LSPs protected against other shared-risk groups; {_REMEDY}")
     capacities = {int(arc_id): capacity for arc_id, capacity in facts["capacities"].items()}
-    return State([read_lsp(record) for record in lsps], facts["next_id"], capacities)
+    return State(lsps, facts["next_id"], capacities, current)
 
 
 def _records(database: sqlite3.Connection, query: str) -> dict[Any, Any]:

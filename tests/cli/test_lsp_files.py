@@ -29,6 +29,7 @@ REQUESTS = [
     {"name": "# one", "constraints": {"exclude_nodes": [CITY], "exclude_links": [4, 7]}},
     {"source": FORMULA, "constraints": {"include_any": ["red"], "include_all": ["red"]}},
     {"name": "'s", "constraints": {"exclude_colours": ["red"], "max_delay": 0}},
+    {"protection": "shared", "protect_against": "node", "constraints": {"standby_hops": [CITY]}},
 ]
 
 
@@ -69,7 +70,8 @@ def read(text, name="x.yaml"):
 
 
 def test_the_requests_here_state_every_setting_that_an_lsp_has(api):
-    assert {name for each in add_all(api) for name in settings_of(each)} == set(SETTINGS)
+    stated = {name for each in add_all(api) for name in settings_of(each)}
+    assert stated == set(SETTINGS) - {"protected"}  # which `protection` stands for
     held = {field.name for part in (LspSpec, Constraints, TrafficMatch) for field in fields(part)}
     assert held - set(SETTINGS) == {"match", "constraints"}
 

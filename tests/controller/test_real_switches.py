@@ -5,6 +5,7 @@ import os
 import socket
 import sys
 import time
+from contextlib import ExitStack, suppress
 
 import pytest
 from support.lsps import M, ask, identifiers_in_use, via, ways
@@ -111,6 +112,49 @@ def test_lsps_leave_a_cut_link_and_a_deleted_switch(server, testbed):
     wait_until(lambda: ways(server) == {1: "aced", 2: "aced", 3: ""})
     assert server.audit(mend=False) == []
     assert all(trace(testbed, guarantee)["as_planned"] for guarantee in server.guarantees())
+
+
+@on_real_switches
+def test_full_size_packets_take_a_bypass_while_the_route_server_is_frozen(server, testbed):
+    # From b the bypass turns back through a.
+    lsp = server.add(ask("ad", 5, two_way=True, protection="local", constraints=via("b")))
+    assert server.audit() == []
+    sender, receiver = socket_pair(testbed, lsp)
+    receiver.settimeout(0.05)
+
+    def full_size_arrives():
+        sender.send(bytes(1472))
+        with suppress(TimeoutError):
+            return len(receiver.recv(2000)) == 1472
+
+    for failure in server.failures():
+        planned = server.guarantees_under(failure)
+        assert [max(map(len, each.stacks)) for each in planned] == [2, 2]
+        with server.hold():
+            with server._lock:  # nothing that the route server sends can have helped
+                testbed.set_link_up(min(failure.arcs), False)
+                wait_until(full_size_arrives, 10)
+                for guarantee in planned:
+                    seen = trace(testbed, guarantee)["hops"]
+                    assert [hop["link"] for hop in seen] == list(guarantee.links)
+                    assert [hop["label"] for hop in seen] == [s[0] for s in guarantee.stacks]
+                    assert {hop["traffic_class"] for hop in seen} == {5}
+            assert server.wait_for_link(min(failure.arcs), False)
+            testbed.set_link_up(min(failure.arcs), True)
+            assert server.wait_for_link(min(failure.arcs), True)
+    assert server.lsps() == [lsp]
+
+    receiver.close()
+    moving = server.add(ask("ad", 2, protection="local"))
+    with ExitStack() as frozen:
+        frozen.enter_context(server._lock)
+        testbed.set_link_up(moving.links[0], False)
+        time.sleep(0.2)
+        with losing_nothing(server, testbed, moving):
+            time.sleep(0.15)
+            frozen.close()
+            assert server.wait_for_link(moving.links[0], False)
+    assert server.audit(mend=False) == []
 
 
 @on_real_switches

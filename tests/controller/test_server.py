@@ -37,13 +37,15 @@ from mplslab.controller.store.state_file import Store
 NETWORK = mesh("ab bd ac cd ad:6 ad:4 b>c", node_capacity={"b": 14 * M})
 sizes = st.integers(1, 7)
 routes = st.sampled_from([via(""), via(""), via("B"), via("c")])
+protections = st.sampled_from([None, None, "standby", "shared", "local"])
 specs = st.builds(
     ask,
     st.sampled_from(["ad", "ad", "da"]),
     sizes,
     st.sampled_from([0, 4, 7]),
     two_way=st.booleans(),
-    protected=st.booleans(),
+    protection=protections,
+    protect_against=st.sampled_from(["link", "node"]),
     constraints=routes,
     match=st.sampled_from([None, None, None, TrafficMatch(), TrafficMatch(dscp=46)]),
 )
@@ -75,6 +77,7 @@ class Histories(RuleBasedStateMachine):
             self.fabric.assert_keeps(self.server)
             db = self.server._db
             assert not any((identifiers_in_use(self.server), *db.holders, db.pending.ids, db.names))
+            assert not any((db.claims, db.claimants.ids, db.backups.ids, *db.pool.reserved))
             assert not self.server.router.ledger.reservations
 
     def pick(self, number):
@@ -95,9 +98,9 @@ class Histories(RuleBasedStateMachine):
         self.attempt(refusal, self.server.add_batch, batch)
 
     @with_lsps
-    @rule(number=picks, size=sizes, route=routes, protected=st.booleans(), refusal=refusals)
-    def change(self, number, size, route, protected, refusal):
-        fields = {"bandwidth": size * M, "constraints": route, "protected": protected}
+    @rule(number=picks, size=sizes, route=routes, protection=protections, refusal=refusals)
+    def change(self, number, size, route, protection, refusal):
+        fields = {"bandwidth": size * M, "constraints": route, "protection": protection}
         self.attempt(refusal, self.server.change, self.pick(number), **fields)
 
     @with_lsps
@@ -144,7 +147,7 @@ class Histories(RuleBasedStateMachine):
     def no_lsp_is_down_that_would_fit(self):
         for lsp in self.server.lsps():
             if not lsp.up:
-                reason(self.server.dry_run, replace(lsp.spec, match=None, protected=False))
+                reason(self.server.dry_run, replace(lsp.spec, match=None, protection=None))
 
 
 TestHistories = Histories.TestCase

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import pytest
+from support.failures import assert_every_failure_fits
 
 from mplslab.controller.errors import Rejected
 from mplslab.controller.lsp import Constraints, Hop, LspSpec
@@ -24,7 +25,8 @@ def mesh(links, **details):
 THREE_WAYS = mesh("ad ab bd ac ce ed")
 
 
-def ask(ends, megabits=1, priority=7, **fields):
+def ask(ends, megabits=1, priority=7, protected=False, **fields):
+    fields.setdefault("protection", "standby" if protected else None)
     fields = {"setup_priority": priority, "hold_priority": priority} | fields
     return LspSpec(ends[0], ends[1], int(megabits * M), **fields)
 
@@ -54,7 +56,7 @@ def reason(call, *arguments, **fields):
 
 def identifiers_in_use(server):
     ids = server._db.identifiers
-    allocators = (ids.labels, *ids.meters.values(), *ids.ports.values())
+    allocators = (ids.labels, ids.groups, *ids.meters.values(), *ids.ports.values())
     return sum(len(lent) for allocator in allocators for lent in allocator.lent)
 
 
@@ -70,13 +72,17 @@ def assert_sound(server):
             assert (nodes[0], nodes[-1], len(set(nodes))) == (spec.source, spec.target, len(nodes))
             back = [nodes[::-1]] if spec.two_way else []
             assert [network.nodes_along(leg.links) for leg in route[1:]] == back
-        for leg in lsp.legs:
-            assert all(links[arc_id].up for arc_id in leg.links)
+        for part in (*lsp.legs, *lsp.bypasses):
+            assert all(links[arc_id].up for arc_id in part.links)
+        labels += [label for leg in lsp.legs for label in leg.labels]
+        for leg in lsp.legs if spec.protection == "standby" else lsp.route:
             by_arc.update(dict.fromkeys(leg.links, spec.bandwidth))
             by_node.update(dict.fromkeys(network.nodes_along(leg.links), spec.bandwidth))
-            labels += leg.labels
         cables = {twin for arc_id in lsp.links for twin in network.both_directions(arc_id)}
         assert cables.isdisjoint(lsp.standby_links)
+    labels += [x for b in {b for lsp in server.lsps() for b in lsp.bypasses} for x in b.labels]
     assert len(labels) == len(set(labels))
-    assert all(by_arc[link.id] == link.reserved <= link.capacity for link in links)
+    shared = server._db.pool.reserved
+    assert all(by_arc[x.id] + shared[x.id] == x.reserved <= x.capacity for x in links)
     assert all(by_node[node] <= limit for node, limit in network.node_capacity.items())
+    assert_every_failure_fits(server)

@@ -19,6 +19,11 @@ from mplslab.controller.server import RouteServer
 from mplslab.controller.southbound.switches import Switches
 
 HEADER = struct.Struct(ofp.OFP_HEADER_PACK_STR)
+MODIFIERS = {
+    ofp.OFPT_FLOW_MOD: "flow_mod",
+    ofp.OFPT_METER_MOD: "meter_mod",
+    ofp.OFPT_GROUP_MOD: "group_mod",
+}
 PREREQUISITES = {
     "mpls_label": ("eth_type", 0x8847),
     "arp_tpa": ("eth_type", 0x0806),
@@ -34,6 +39,10 @@ class Flow(NamedTuple):
     encoded: bytes  # match and instructions, as they came
 
     @property
+    def groups(self):
+        return [a.group_id for a in self.instructions[-1].actions if a.type == ofp.OFPAT_GROUP]
+
+    @property
     def meters(self):
         return [step.meter_id for step in self.instructions if step.type == ofp.OFPIT_METER]
 
@@ -43,7 +52,8 @@ class Trip:
     """Where a packet went."""
 
     links: list = field(default_factory=list)
-    labels: list = field(default_factory=list)  # None where it wore none
+    labels: list = field(default_factory=list)  # the outermost; None where it wore none
+    stacks: list = field(default_factory=list)  # outermost first
     classes: set = field(default_factory=set)
     meters: list = field(default_factory=list)  # their kbit/s
     lsps: set = field(default_factory=set)  # the cookies of the rules that it met
@@ -54,7 +64,7 @@ class ModelSwitch:
     def __init__(self, fabric, dpid, ports):
         self.fabric, self.dpid = fabric, dpid
         self.ports = dict.fromkeys(ports, True)
-        self.flows, self.meters = {}, {}
+        self.flows, self.meters, self.groups = {}, {}, {}
         self.max_meter = 200_000
         self.changes = self.barriers = 0
         self.awake = threading.Event()
@@ -113,9 +123,8 @@ class ModelSwitch:
             for start in range(0, len(rows) or 1, 100):
                 head = struct.pack("!HH4x", what, start + 100 < len(rows))
                 self.send(ofp.OFPT_MULTIPART_REPLY, xid, head + b"".join(rows[start : start + 100]))
-        elif kind in (ofp.OFPT_FLOW_MOD, ofp.OFPT_METER_MOD):
-            modify = self.flow_mod if kind == ofp.OFPT_FLOW_MOD else self.meter_mod
-            if error := modify(message):
+        elif kind in MODIFIERS:
+            if error := getattr(self, MODIFIERS[kind])(message):
                 self.send(ofp.OFPT_ERROR, xid, struct.pack("!HH", *error) + message[:64])
             self.changes += 1
             self.fabric.after_each_change(self)
@@ -138,6 +147,8 @@ class ModelSwitch:
             return ofp.OFPET_FLOW_MOD_FAILED, ofp.OFPFMFC_TABLE_FULL
         elif not self.meters.keys() >= set(flow.meters):
             return ofp.OFPET_METER_MOD_FAILED, ofp.OFPMMFC_UNKNOWN_METER
+        elif not self.groups.keys() >= set(flow.groups):
+            return ofp.OFPET_BAD_ACTION, ofp.OFPBAC_BAD_OUT_GROUP
         else:
             self.flows[key] = flow
         return None
@@ -159,7 +170,22 @@ class ModelSwitch:
             self.meters[meter] = message[10:]
         return None
 
+    def group_mod(self, message):
+        command, _, group = struct.unpack_from(ofp.OFP_GROUP_MOD_PACK_STR, message, HEADER.size)
+        if command == ofp.OFPGC_DELETE:
+            self.groups.pop(group, None)
+            self.flows = {key: flow for key, flow in self.flows.items() if group not in flow.groups}
+        elif (command == ofp.OFPGC_ADD) == (group in self.groups):
+            return ofp.OFPET_GROUP_MOD_FAILED, ofp.OFPGMFC_INVALID_GROUP
+        elif self.fabric.refuses(self):
+            return ofp.OFPET_GROUP_MOD_FAILED, ofp.OFPGMFC_OUT_OF_GROUPS
+        else:
+            self.groups[group] = struct.pack("!H", len(message) - HEADER.size) + message[10:]
+        return None
+
     def listing(self, what):
+        if what == ofp.OFPMP_GROUP_DESC:
+            return list(self.groups.values())
         if what == ofp.OFPMP_PORT_DESC:
             return [self.port(number) for number in self.ports]
         if what == ofp.OFPMP_METER_FEATURES:
@@ -184,14 +210,31 @@ class ModelSwitch:
             trip.lsps |= {flow.cookie} - {0}
             for meter in flow.meters:
                 trip.meters.append(parser.OFPMeterBandDrop.parser(self.meters[meter], 6).rate)
-            for action in flow.instructions[-1].actions:
-                if action.type == ofp.OFPAT_OUTPUT:
-                    return action.port if action.port != packet["in_port"] else None
-                if action.type in (ofp.OFPAT_PUSH_MPLS, ofp.OFPAT_POP_MPLS):
-                    packet["eth_type"] = action.ethertype
-                    packet["mpls_label"] = packet["mpls_tc"] = None
-                elif action.type == ofp.OFPAT_SET_FIELD:
-                    packet[action.key] = action.value
+            return self.act(flow.instructions[-1].actions, packet)
+        return None
+
+    def act(self, actions, packet):
+        label = ("eth_type", "mpls_label", "mpls_tc")
+        for action in actions:
+            if action.type == ofp.OFPAT_OUTPUT:
+                if action.port == ofp.OFPP_IN_PORT:
+                    return packet["in_port"]
+                return action.port if action.port != packet["in_port"] else None
+            if action.type == ofp.OFPAT_GROUP:
+                group = parser.OFPGroupDescStats.parser(self.groups[action.group_id], 0)
+                assert group.type == ofp.OFPGT_FF
+                live = (bucket for bucket in group.buckets if self.ports[bucket.watch_port])
+                return next((self.act(bucket.actions, packet) for bucket in live), None)
+            if action.type == ofp.OFPAT_PUSH_MPLS:
+                packet["under"] = (tuple(map(packet.get, label)), *packet["under"])
+                packet.update(zip(label, (action.ethertype, None, None), strict=True))
+            elif action.type == ofp.OFPAT_POP_MPLS:
+                packet.update(
+                    zip(label, packet["under"][0], strict=True), under=packet["under"][1:]
+                )
+                assert packet["eth_type"] == action.ethertype
+            elif action.type == ofp.OFPAT_SET_FIELD:
+                packet[action.key] = action.value
         return None
 
 
@@ -226,13 +269,14 @@ class Fabric:
                 node: (
                     {key: flow.encoded for key, flow in switch.flows.items()},
                     dict(switch.meters),
+                    dict(switch.groups),
                 )
                 for node, switch in self.switches.items()
             }
 
     def send(self, source, target, protocol=17, source_port=5, target_port=5, dscp=0, **fields):
         sites, trip = self.port_map.sites, Trip()
-        packet = {"eth_type": 0x0800, "ip_proto": protocol, "ip_dscp": dscp, **fields}
+        packet = {"eth_type": 0x0800, "ip_proto": protocol, "ip_dscp": dscp, "under": (), **fields}
         packet |= {"ipv4_src": sites[source].host_ip, "ipv4_dst": sites[target].host_ip}
         if name := {6: "tcp", 17: "udp"}.get(protocol):
             packet |= {f"{name}_src": source_port, f"{name}_dst": target_port}
@@ -247,6 +291,8 @@ class Fabric:
                 arc, node, packet["in_port"] = self.wires[node, port]
                 trip.links.append(arc)
                 trip.labels.append(packet.get("mpls_label"))
+                stack = packet.get("mpls_label"), *(label for _, label, _ in packet["under"])
+                trip.stacks.append(stack[:-1])
                 trip.classes.add(packet.get("mpls_tc"))
         return trip
 
@@ -255,19 +301,29 @@ class Fabric:
 
     def assert_keeps(self, server):
         """Every guarantee holds for packets, and the switches hold nothing else of any LSP."""
-        for guarantee in server.guarantees():
+        self.assert_carries(server.guarantees())
+        lsps = [lsp for lsp in server.lsps() if lsp.up]
+        bypasses = {bypass for lsp in lsps for bypass in lsp.bypasses}
+        labels = [label for bypass in bypasses for label in bypass.labels]
+        for lsp in lsps:
+            own = {a: x for leg in lsp.route for a, x in zip(leg.links, leg.labels, strict=True)}
+            labels += [label for leg in lsp.legs for label in leg.labels]
+            labels += [own[bypass.arc] for bypass in lsp.bypasses]  # at the merge point
+        flows = [item for switch in self.switches.values() for item in switch.flows.items()]
+        found = [value for (_, match), _ in flows for name, value in match if name == "mpls_label"]
+        assert sorted(found) == sorted(labels)
+        assert {flow.cookie for _, flow in flows} - {0} == {lsp.id for lsp in lsps}
+        assert sum(len(s.meters) for s in self.switches.values()) == len(server.guarantees())
+        assert sum(len(s.groups) for s in self.switches.values()) == 2 * len(bypasses)
+
+    def assert_carries(self, guarantees):
+        for guarantee in guarantees:
             trip = self.follow(guarantee)
             assert (trip.delivered_to, trip.lsps) == (guarantee.target, {guarantee.id})
-            assert (tuple(trip.links), tuple(trip.labels)) == (guarantee.links, guarantee.labels)
+            assert (tuple(trip.links), trip.stacks) == (guarantee.links, guarantee.stacks)
             assert trip.classes == {5}
             (kbps,) = trip.meters
             assert guarantee.reserved_bps <= kbps * 1000 <= guarantee.reserved_bps * 1.02 + 1000
-        lsps = [lsp for lsp in server.lsps() if lsp.up]
-        flows = [item for switch in self.switches.values() for item in switch.flows.items()]
-        labels = [value for (_, match), _ in flows for name, value in match if name == "mpls_label"]
-        assert sorted(labels) == sorted(x for lsp in lsps for leg in lsp.legs for x in leg.labels)
-        assert {flow.cookie for _, flow in flows} - {0} == {lsp.id for lsp in lsps}
-        assert sum(len(s.meters) for s in self.switches.values()) == len(server.guarantees())
 
 
 @contextmanager

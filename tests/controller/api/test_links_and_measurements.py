@@ -27,6 +27,18 @@ def test_failing_a_link_frees_both_directions_and_tells_what_became_of_its_lsps(
     assert api.post("/reoptimizations").json()["moved"] == [small]
 
 
+def test_a_node_fails_as_one_and_comes_back_without_the_links_that_failed_otherwise(api):
+    safe = add(api, 10, protection="local", protect_against="node")["id"]
+    ending = add(api, 1, "a", "b")["id"]
+    failed = api.patch("/nodes/b", json={"up": False}).json()
+    assert (failed["links"], failed["moved"], failed["lost"]) == ([0, 2], [safe], [ending])
+    assert api.get(f"/lsps/{safe}").json()["unprotected"] == ["link a->c", "node c", "link c->d"]
+    api.patch("/links/3", json={"up": False})
+    restored = api.patch("/nodes/b", json={"up": True}).json()
+    assert (restored["links"], restored["restored"]) == ([0], [ending])
+    assert api.patch("/nodes/B", json={"up": True}).status_code == 404
+
+
 def test_the_ted_never_holds_more_capacity_than_the_wire(api):
     in_ted = []
     api.lab.set_link_capacity = lambda arc, _: in_ted.append(api.server.link(arc).capacity)

@@ -201,3 +201,20 @@ def test_an_admission_tells_whom_it_displaced_and_what_became_of_them(api):
     assert (strong["preempted"], strong["moved"]) == ([small, large], [small])
     assert (strong["lost"], strong["restored"]) == ([large], [])
     assert api.patch(f"/lsps/{strong['id']}", json={"bandwidth": 1}).json()["restored"] == [large]
+
+
+def test_protected_means_standby_and_keeps_another_protection_that_is_there(api):
+    def protection(**body):
+        answer = api.patch(f"/lsps/{lsp['id']}", json=body).json()
+        return answer.get("detail") or (answer["protection"], answer["protect_against"])
+
+    lsp = add(api, protected=True, constraints={"standby_hops": ["c"]})
+    assert (lsp["protection"], lsp["unprotected"]) == ("standby", [])
+    assert api.get("/links/4").json()["backup"] == 10
+    assert protection(protection="local", protect_against="node") == ("local", "node")
+    assert protection(protected=True, name="same") == ("local", "node")
+    assert api.get(f"/lsps/{lsp['id']}").json()["constraints"] == {}
+    assert "contradicts" in protection(protected=False, protection="shared")
+    assert "have a standby" in protection(constraints={"standby_hops": ["b"]})
+    assert protection(protected=False) == (None, None)
+    assert "also state a protection" in protection(protect_against="node")

@@ -22,7 +22,6 @@ def test_identifiers_change_no_decision():
     histories = []
     for identifiers in (False, True):
         pce, draw = Pce(Router(THREE_WAYS, "wsp"), identifiers=identifiers), random.Random(0)
-        pce.db.put(pce.db.routed(pce.db.new_lsp(ask("ad", 3)), (2, 4)))
         histories.append(history := [])
         for _ in range(100):
             pce.add(ask("ad", draw.randint(1, 4), draw.randrange(8), protected=draw.random() < 0.3))

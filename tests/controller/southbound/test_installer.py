@@ -33,7 +33,7 @@ def test_no_packet_is_lost_at_any_moment_of_an_lsps_life():
         )
         lsp = server.add(ask("ad", two_way=True, constraints=via("b")))
         admitted = len(trips)
-        server.change(lsp.id, constraints=via("c"), bandwidth=2 * M, protected=True)
+        server.change(lsp.id, constraints=via("c"), bandwidth=2 * M, protection="standby")
         server.change(lsp.id, constraints=via("d"), match=TrafficMatch(6))
         assert all(trip.lsps == {lsp.id} for pair in trips[admitted:] for trip in pair)
         fabric.assert_keeps(server)
@@ -58,6 +58,8 @@ def test_a_victim_is_off_the_link_before_its_successor_is_on_it():
     "operation",
     [
         lambda server: server.add(ask("ad", 10, priority=0, two_way=True, protected=True)),
+        lambda server: server.add(ask("ae", two_way=True, protection="local")),
+        lambda server: server.change(1, protection="local"),
         lambda server: server.add_batch([ask("ae"), ask("db")]),
         lambda server: server.change(1, bandwidth=3 * M, constraints=via("c")),
         lambda server: server.change(1, bandwidth=1 * M, match=TrafficMatch(dscp=46)),

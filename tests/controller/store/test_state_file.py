@@ -3,17 +3,18 @@ import random
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from support.lsps import THREE_WAYS, M, ask, mesh, ways
+from support.lsps import THREE_WAYS, M, ask, assert_sound, mesh, ways
 from support.model_switch import connected_fabric
 
 from mplslab.controller.lsp import Constraints, Hop, Leg, TrafficMatch
 from mplslab.controller.server import RouteServer
 from mplslab.controller.southbound import installer
 from mplslab.controller.store.state_file import Store, check_state
-from mplslab.topologies import InputError, MachineError
+from mplslab.topologies import InputError, MachineError, Network
 
 FORMAT_1 = Path(__file__).with_name("state-format-1.sql")
 ELABORATE = ask(
@@ -70,6 +71,46 @@ def test_a_file_of_format_1_still_opens(path):
         assert server.add(ask("ce")).id == 5
 
 
+def test_format_1_is_migrated_whole_and_only_when_it_is_opened_for_use(path):
+    def version():
+        with closing(sqlite3.connect(path)) as database:
+            return database.execute("PRAGMA user_version").fetchone()[0]
+
+    check_state(path, THREE_WAYS)
+    assert version() == 1
+    before = state_of(path)
+    assert (version(), state_of(path)) == (2, before)
+    assert [lsp.spec.protection for lsp in before.lsps] == ["standby", None, None]
+
+
+def test_a_migration_that_fails_leaves_format_1_as_it_was(path, monkeypatch):
+    before = path.read_bytes()
+    monkeypatch.setattr(Store, "_put", lambda self, *_: self._database.connection.execute("?"))
+    with pytest.raises(MachineError):
+        state_of(path)
+    assert path.read_bytes() == before
+
+
+def test_a_file_of_format_2_still_opens(tmp_path):
+    execute(tmp_path / "2.db", FORMAT_1.with_name("state-format-2.sql").read_text(encoding="utf-8"))
+    with Store(tmp_path / "2.db", THREE_WAYS) as store:
+        server = RouteServer(THREE_WAYS, "min-hop", store=store)
+    shared, local = server.lsps()
+    assert (shared.spec.protection, shared.spec.constraints.standby_hops) == ("shared", (Hop("c"),))
+    assert (local.spec.protect_against, len(local.bypasses)) == ("node", 2)
+    assert_sound(server)
+
+
+def test_groups_may_change_unless_an_lsp_is_protected_against_them(path):
+    links = [replace(link, srlg=frozenset({link.source})) for link in THREE_WAYS.links]
+    grouped = Network.from_links("mesh", links)
+    with Store(path, grouped) as store:
+        server = RouteServer(grouped, "min-hop", store=store)
+        server.set_capacity(6, 10 * M)
+        server.add(ask("ed", protection="shared", protect_against="srlg"))
+    assert_refused(path, "protected against other shared-risk groups")
+
+
 def test_each_change_is_in_the_one_file_by_the_time_it_is_acknowledged(tmp_path):
     path, copy = tmp_path / "state.db", tmp_path / "copy.db"
     with Store(path, THREE_WAYS) as store:
@@ -100,7 +141,7 @@ def test_a_write_that_was_cut_short_is_rolled_back(path, tmp_path):
 @pytest.mark.parametrize(
     ("script", "message"),
     [
-        ("PRAGMA user_version = 2", "has format 2, and this mplslab reads format 1"),
+        ("PRAGMA user_version = 3", "has format 3, and this mplslab reads formats 1 and 2"),
         ("PRAGMA application_id = 0", "is not an mplslab state file"),
         ("UPDATE lsps SET record = replace(record, '2000000', '3000000')", "fails its checksum"),
         ("DROP TABLE lsps", "is damaged"),
