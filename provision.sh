@@ -1,5 +1,5 @@
 #!/bin/sh
-# Install what mplslab needs on Debian 12, and mplslab itself into the environment at $1.
+# Install what mplslab needs on Debian, and mplslab itself into the environment at $1.
 # With `test` as $2, also what the tests need. Running it again does only what is missing.
 # Without root, or without apt, it installs only the environment, which is enough to simulate.
 set -eu
@@ -54,7 +54,7 @@ find_python() {
         "$python" -c 'import ensurepip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null &&
             return
     done
-    fail "this needs Python 3.11 or later with venv; on Debian 12, put sudo in front to install it"
+    fail "this needs Python 3.11 or later with venv; on Debian, put sudo in front to install it"
 }
 
 install_environment() {
@@ -65,7 +65,10 @@ install_environment() {
     echo "Installing mplslab into $environment ..." >&2
     as_owner "$python" -m venv "$environment" >&2 ||
         fail "cannot write $environment: put sudo in front, or name another folder in MPLSLAB_VENV"
-    as_owner "$environment/bin/python" -m pip install --quiet --editable "$checkout$extras" >&2 ||
+    # An environment that has the dependencies can build with its own setuptools, and so offline.
+    set -- "$environment/bin/python" -m pip install --quiet --editable "$checkout$extras"
+    as_owner "$@" --no-index --no-build-isolation --check-build-dependencies >/dev/null 2>&1 ||
+        as_owner "$@" >&2 ||
         fail "pip could not install mplslab: see its message above"
     echo "$stamp" | as_owner tee "$environment/provisioned" >/dev/null
 }

@@ -1,104 +1,115 @@
 #!/bin/sh
-# Check the virtual machine's recipe without a box or a hypervisor: provision a minimal Debian 12,
-# boot it under software emulation with no network, and run check-guest.sh in it.
+# Build the box and take it through Vagrant as a user would, on libvirt under software emulation.
 #
 #     sudo vagrant/check.sh FOLDER [STEP ...]
 #
-# The steps are lint, bootstrap, provision and boot; FOLDER keeps their results (4 GB).
-# Needs an amd64 Debian with: debootstrap e2fsprogs git qemu-system-x86 shellcheck vagrant
+# The steps are box, up, run, kernel, page, plugin, destroy and alone. FOLDER needs 3 GB.
+# Needs what build-box.sh needs, and Debian's curl, dnsmasq-base, iptables, libvirt-daemon,
+# qemu-system-x86, rsync and vagrant-libvirt.
 set -eu
-checkout=$(cd "$(dirname "$0")/.." && pwd)
-mkdir -p "${1:?usage: check.sh FOLDER [lint|bootstrap|provision|boot ...]}"
+here=$(cd "$(dirname "$0")" && pwd)
+mkdir -p "${1:?usage: check.sh FOLDER [box|up|run|kernel|page|plugin|destroy|alone ...]}"
 work=$(cd "$1" && pwd)
 shift
-root=$work/root
-shared=$work/shared # stands in for the host's checkout
-# Numba keys its cache by processor. With a generic one, what the host compiles serves the guest.
-generic_cpu="NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES="
+[ $# -gt 0 ] || set -- box up run kernel page plugin destroy alone
+box=$work/mplslab-libvirt.box
 
-# The mounts and any daemon end with the command.
-in_root() {
+if [ "$1" = box ]; then
+    "$here/build-box.sh" "$work" libvirt
+    shift
+    [ $# -gt 0 ] || exit 0
+fi
+[ -n "${LIBVIRT_IS_PRIVATE:-}" ] ||
+    exec sh "$here/check-libvirt.sh" "$work" sh "$here/check.sh" "$work" "$@"
+
+in_guest() {
+    vagrant ssh -c "$1" -- -T </dev/null
+}
+
+# Compiling would take many minutes under emulation.
+as_root="sudo NUMBA_DISABLE_JIT=1"
+
+up() {
+    git -C "$here/.." ls-files -z --cached --others --exclude-standard |
+        tar -C "$here/.." --null --files-from - --ignore-failed-read -c | tar -C .. -x
+    vagrant up
     # shellcheck disable=SC2016
-    unshare --mount --pid --fork --kill-child sh -ec '
-        mount -t proc proc "$1/proc"
-        mount --rbind /dev "$1/dev"
-        mount --bind "$2" "$1/vagrant"
-        exec env -i HOME=/root PATH=/usr/local/bin:/usr/sbin:/usr/bin LANG=C.UTF-8 \
-            PIP_CERT=/etc/ssl/certs/ca-certificates.crt ${PIP_INDEX_URL:+"PIP_INDEX_URL=$PIP_INDEX_URL"} \
-            chroot "$1" sh -ec "$3"' sh "$root" "$shared" "$1"
+    in_guest 'set -ex
+        uname -r
+        [ "$PWD" = /vagrant ]
+        [ "$(sudo printenv MPLSLAB_TOKEN)" = "${MPLSLAB_TOKEN:?}" ]
+        [ "$(sudo systemctl is-active iperf3)" = inactive ]
+        printf "source,target,capacity\na,b,2\nb,c,2\n" >line.csv'
 }
 
-lint() {
-    cd "$checkout/vagrant"
-    shellcheck ./*.sh ../lab ../provision.sh
-    VAGRANT_HOME=$work/vagrant VAGRANT_DOTFILE_PATH=$work/vagrant VAGRANT_CHECKPOINT_DISABLE=1 \
-        vagrant validate --ignore-provider
+run() {
+    in_guest "$as_root mplslab run line.csv -a min-hop --pairs a:c --sizes 0.4 --requests 6 \
+        --scale 1 --datapath $1 --report report.html --json" >"$work/$1.json"
+    python3 - "$work/$1.json" <<'PYTHON'
+import json, sys
+verification = json.load(open(sys.argv[1]))["results"][0]["verification"]
+print(sys.argv[1], verification["verdict"], *verification["reasons"])
+assert verification["verdict"] == "pass" and len(verification["lsps"]) == 5
+for lsp in verification["lsps"]:
+    assert lsp["delivered_bps"] and [hop["label"] for hop in lsp["hops"]] == lsp["labels"]
+PYTHON
+    in_guest 'cat report.html' >"$work/report.html"
+    grep -q '<svg' "$work/report.html"
+    [ -z "$(in_guest 'find /vagrant -name "report*" -user root')" ]
 }
 
-# What a box has before provisioning: a kernel, systemd, and the user vagrant with sudo.
-bootstrap() {
+page() {
+    : >"$work/up.log"
+    in_guest "$as_root mplslab up line.csv -a min-hop" >"$work/up.log" &
+    until address=$(grep -so 'http://[^ ]*' "$work/up.log"); do kill -0 $! && sleep 2 || exit 1; done
+    curl -fsSL --noproxy '*' --cookie '' "$address" | grep -q '<title>'
+    curl -fsS --noproxy '*' -H "Authorization: Bearer ${address#*token=}" "${address%%/\?*}/api/v1/lsps"
+    [ "$(curl -s --noproxy '*' -o /dev/null -w '%{http_code}' "${address%%/\?*}/api/v1/lsps")" = 401 ]
+    in_guest 'mplslab down'
+    wait $!
+}
+
+# On the machine's own Open vSwitch, which has the kernel module here.
+plugin() {
     # shellcheck disable=SC2016
-    mirror=${MIRROR:-$(apt-get indextargets --format '$(REPO_URI)' 'Origin: Debian' \
-        'Label: Debian' | head -n 1)}
-    unshare --mount debootstrap --variant=minbase bookworm "$root" "$mirror"
-    mkdir -p "$root/vagrant" "$shared" "$root/usr/local/share/ca-certificates"
-    # The root reaches packages as this machine does.
-    cp -RL /usr/local/share/ca-certificates/. "$root/usr/local/share/ca-certificates"
-    apt-config dump Acquire | grep -iE 'proxy|::check-' >"$root/etc/apt/apt.conf.d/host" || true
-    echo "127.0.0.1 localhost $(cat "$root/etc/hostname")" >"$root/etc/hosts"
-    in_root 'apt-get update -qq
-        DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends \
-            ca-certificates linux-image-amd64 sudo systemd-sysv >/dev/null
-        useradd --create-home --shell /bin/bash vagrant
-        echo "vagrant ALL=(ALL) NOPASSWD: ALL" >/etc/sudoers.d/vagrant'
+    in_guest 'printf "lsp add h1 h2 10\nmplslab trace 1\n" |
+        '"$as_root"' mn --custom "$(mplslab plugin)" --topo linear,2 \
+            --controller mplslab,algorithm=min-hop' 2>&1 | tee "$work/mn.log"
+    grep -q "was delivered; its path and labels were as planned" "$work/mn.log"
+    grep -qF "?token=" "$work/mn.log"
+    [ -z "$(in_guest 'sudo ovs-vsctl list-br')" ]
 }
 
-provision() {
-    git -C "$checkout" ls-files -z --cached --others --exclude-standard |
-        tar -C "$checkout" --null --files-from - --ignore-failed-read -c | tar -C "$shared" -x
-    in_root 'sh /vagrant/vagrant/guest.sh'
-    echo "Provisioning again must find nothing to do."
-    again=$(in_root 'sh /vagrant/vagrant/guest.sh' 2>&1)
-    [ -z "$again" ] || { echo "$again" && exit 1; }
-    in_root "cd /vagrant && $generic_cpu sh vagrant/check-guest.sh compile"
-    chown -R 1000:1000 "$shared"
+destroy() {
+    vagrant destroy --force
+    [ -z "$(ls /etc/libvirt/qemu/*.xml 2>/dev/null)" ]
 }
 
-boot() {
-    cat >"$root/etc/systemd/system/check.service" <<UNIT
-[Unit]
-After=multi-user.target
-SuccessAction=poweroff-force
-FailureAction=poweroff-force
-[Service]
-Type=oneshot
-ExecStart=mount -t 9p -o trans=virtio,msize=512000,cache=mmap shared /vagrant
-ExecStart=runuser --login vagrant -c '$generic_cpu sh vagrant/check-guest.sh'
-StandardOutput=tty
-TTYPath=/dev/ttyS0
-UNIT
-    rm -f "$work/disk" "$shared/passed"
-    mke2fs -q -t ext4 -d "$root" "$work/disk" 3G
-    # With -icount the guest's clock follows its instructions, so it sees a slow but steady machine.
-    # NumPy's wheels need x86-64-v2, which QEMU's default processor lacks.
-    timeout --foreground 2h qemu-system-x86_64 -accel tcg -icount shift=1 -cpu Nehalem -m 2048 \
-        -nic none -display none -monitor none -serial stdio -no-reboot \
-        -drive "file=$work/disk,format=raw,if=virtio,cache=unsafe" \
-        -virtfs "local,path=$shared,mount_tag=shared,security_model=passthrough" \
-        -kernel "$root/vmlinuz" -initrd "$root/initrd.img" \
-        -append "root=/dev/vda rw console=ttyS0 quiet mitigations=off systemd.wants=check.service \
-            systemd.mask=serial-getty@ttyS0.service" </dev/null
-    [ -e "$shared/passed" ] || { echo "The guest's checks failed." && exit 1; }
-}
+# The box is all that a student has.
+alone() (
+    mkdir -p "$work/alone"
+    cd "$work/alone"
+    vagrant init --force --minimal mplslab "$box"
+    vagrant up
+    in_guest 'cd /vagrant && ls Vagrantfile && sudo mplslab topology kl1'
+    destroy
+)
 
-[ $# -gt 0 ] || set -- lint bootstrap provision boot
+mkdir -p "$work/checkout/vagrant"
+cd "$work/checkout/vagrant"
+export MPLSLAB_BOX="$box"
+# The machine stays for the steps of a later call, which starts with `up` again.
+trap '[ ! -e .vagrant/machines/default/libvirt/id ] || vagrant halt' EXIT
 for step; do
-    echo "== $step"
+    echo "== $step, at $(date +%T)"
     case $step in
-    lint) lint ;;
-    bootstrap) bootstrap ;;
-    provision) provision ;;
-    boot) boot ;;
+    up) up ;;
+    run) run user ;;
+    kernel) run kernel ;;
+    page) page ;;
+    plugin) plugin ;;
+    destroy) destroy ;;
+    alone) alone ;;
     *) echo "there is no step $step" >&2 && exit 2 ;;
     esac
 done

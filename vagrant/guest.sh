@@ -5,7 +5,7 @@ set -eu
 port=${1:-8847}
 # Outside the shared folder, which may hold the host's .venv and may not allow links.
 environment=/opt/mplslab
-sh /vagrant/provision.sh "$environment"
+sh "$(dirname "$0")/../provision.sh" "$environment"
 
 # A forwarded port does not arrive on loopback, and beyond loopback the API wants a token.
 # A lasting one lets `mplslab lsp` in a second terminal find it.
@@ -20,7 +20,7 @@ export MPLSLAB_VENV=$environment MPLSLAB_PORT=$port
 if [ -r $token ]; then
     export MPLSLAB_LISTEN=0.0.0.0 MPLSLAB_TOKEN="\$(cat $token)"
 fi
-# Reports are written to the current folder, and this one is the host's checkout.
+# Reports are written to the current folder, and this one is shared with the host.
 if [ "\$PWD" = "\$HOME" ] && [ -d /vagrant ]; then cd /vagrant; fi
 PROFILE
 echo 'Defaults env_keep += "MPLSLAB_*"' | install -m 440 /dev/stdin /etc/sudoers.d/mplslab
