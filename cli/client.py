@@ -1,8 +1,10 @@
 """How commands reach a running route server: the standard library, so that they start at once."""
 
 import json
+import sys
 from dataclasses import dataclass
 from http.client import HTTPConnection, HTTPException
+from select import select
 from typing import Annotated, Any
 from urllib.parse import urlencode
 
@@ -12,6 +14,7 @@ from ..controller.endpoint import DEFAULT_PORT, check_token, reachable_host
 from ..topologies import InputError, MachineError
 
 _CONNECT_SECONDS = 10
+_PATIENCE_SECONDS = 1
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
@@ -78,6 +81,8 @@ class Client:
             # No time limit: a change waits its turn behind a verification, however long.
             connection.sock.settimeout(None)
             connection.request(method, path, None if body is None else json.dumps(body), headers)
+            if method != "GET" and not select([connection.sock], [], [], _PATIENCE_SECONDS)[0]:
+                self._tell_of_a_verification(path)
             response = connection.getresponse()
             return response.status, response.read()
         except (OSError, HTTPException) as error:
@@ -87,6 +92,10 @@ class Client:
             ) from error
         finally:
             connection.close()
+
+    def _tell_of_a_verification(self, path: str) -> None:
+        if not path.endswith("/verifications") and self.get("/status")["state"] == "verifying":
+            print("Waiting for a verification to end ...", file=sys.stderr)
 
     def _connect(self) -> HTTPConnection:
         host = reachable_host(self.host)

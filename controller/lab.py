@@ -1,9 +1,10 @@
 """What the route server may ask of the testbed. Under `serve` there is none."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Sequence
+from typing import Protocol
 
 from ..traffic.guarantee import Guarantee
+from ..traffic.probing.results import Trace, Verification
 
 
 class Lab(Protocol):
@@ -15,15 +16,13 @@ class Lab(Protocol):
     def set_link_capacity(self, arc_id: int, capacity: int) -> None:
         """Shape one arc for a new nominal capacity."""
 
-    def verify(self, guarantees: Sequence[Guarantee]) -> dict[str, Any]:
-        """Load the LSPs, and return the `verification` object."""
+    def verify(
+        self, guarantees: Sequence[Guarantee], progress: Callable[[str, float, float], None]
+    ) -> Verification:
+        """Measure the LSPs. It ends at once if `progress`, which it keeps calling, raises."""
 
-    def trace(self, guarantee: Guarantee) -> dict[str, Any]:
-        """Send one packet down an LSP, and return where it was seen.
-
-        The keys are `delivered`, `as_planned` and `hops`; a hop has `link`, `source`, `target`,
-        `label`, `traffic_class` and `ttl`.
-        """
+    def trace(self, guarantee: Guarantee) -> Trace:
+        """Send one packet down an LSP, and return where it was seen."""
 
     def shut_down(self) -> None:
         """End the testbed, a moment after returning."""

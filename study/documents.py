@@ -4,6 +4,8 @@ import platform
 from importlib import metadata
 from typing import Any, Generic, NotRequired, TypedDict, TypeVar, cast
 
+from ..traffic.probing.results import Verification
+
 FORMAT = 1
 Always = TypeVar("Always")
 Sometimes = TypeVar("Sometimes")
@@ -91,7 +93,7 @@ class Result(Figures[float, float | None]):
     pairs: list[PairResult]
     reserved: list[float]
     curve: dict[str, list[float]]
-    verification: NotRequired[dict[str, Any]]
+    verification: NotRequired[Verification]
 
 
 class Difference(TypedDict):
@@ -115,6 +117,7 @@ class Study(Heading):
     results: list[Result]
     differences: list[Difference]
     scale: NotRequired[float]
+    packet_budget: NotRequired[int]
     datapath: NotRequired[str]
     enforce: NotRequired[bool]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..topologies import InputError
-from ..traffic.probing.budget import DEFAULT_PACKET_BUDGET
+from ..traffic.probing.budget import LEAST_PACKET_BUDGET, MOST_PACKET_BUDGET
 
 DATAPATHS = ("user", "kernel")
 SMALLEST_PACKET, LARGEST_PACKET = 100, 1500
@@ -16,7 +16,7 @@ class EmulationOptions:
     scale: float | None = None  # None: the largest round factor that fits the packet budget
     datapath: str = "user"
     packet_size: int = LARGEST_PACKET
-    packet_budget: int = DEFAULT_PACKET_BUDGET
+    packet_budget: int | None = None  # None: measured on this machine
     enforce: bool = True
     overbook: float = 1
     verify: bool = True
@@ -33,8 +33,11 @@ class EmulationOptions:
                 f"--packet-size: {self.packet_size} is not between "
                 f"{SMALLEST_PACKET} and {LARGEST_PACKET} bytes"
             )
-        if not 100 <= self.packet_budget <= 200_000:
-            raise InputError(f"--packet-budget: {self.packet_budget} is not between 100 and 200000")
+        least, most = LEAST_PACKET_BUDGET, MOST_PACKET_BUDGET
+        if self.packet_budget is not None and not least <= self.packet_budget <= most:
+            raise InputError(
+                f"--packet-budget: {self.packet_budget} is not between {least} and {most}"
+            )
 
 
 def check_link_rate(capacity: int, scale: float) -> None:

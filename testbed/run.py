@@ -7,11 +7,13 @@ from ..controller.replay import replay
 from ..controller.server import RouteServer
 from ..controller.southbound.switches import Switches
 from ..topologies import MachineError
+from ..traffic.probing.budget import DEFAULT_PACKET_BUDGET, Load
 from ..traffic.workload.requests import Workload
+from .fitting import fitting_scale, packet_budget
 from .network.ovs import OPENFLOW_PORT
 from .network.testbed import Testbed
 from .options import EmulationOptions
-from .runs import EmulatedRun
+from .runs import EmulatedRun, Emulation
 from .sandbox.launch import Progress
 from .verification.verifier import Verifier
 
@@ -19,22 +21,25 @@ from .verification.verifier import Verifier
 def run_algorithms(
     workload: Workload,
     algorithms: Sequence[str],
-    scale: float,
+    loads: Sequence[Sequence[Load]],
     options: EmulationOptions,
     keep_decisions: bool,
     progress: Progress,
-) -> list[EmulatedRun]:
+) -> Emulation:
     """Give each algorithm in turn the same switches, empty, and the same requests."""
     runs = []
+    fit = partial(fitting_scale, workload.network, loads, options)
     with Switches(OPENFLOW_PORT) as switches:
         testbed = Testbed(
             workload.network,
-            scale,
+            options.scale or fit(options.packet_budget or DEFAULT_PACKET_BUDGET),
             enforce=options.enforce,
             datapath=options.datapath,
             delay=options.delay,
             progress=progress,
         )
+        budget = packet_budget(testbed, options)
+        testbed.rescale(options.scale or fit(budget))
         for turn, algorithm in enumerate(algorithms, 1):
             named = partial(_name_step, progress, algorithm)
             with RouteServer(
@@ -42,7 +47,7 @@ def run_algorithms(
                 algorithm,
                 switches=switches,
                 port_map=testbed.port_map,
-                scale=scale,
+                scale=testbed.scale,
                 enforce=options.enforce,
                 overbook=options.overbook,
                 seed=workload.seed,
@@ -56,7 +61,7 @@ def run_algorithms(
                     cut=partial(_set_link, testbed, server, up=False),
                 )
                 verifier = Verifier(
-                    testbed, server.guarantees(), options.packet_size, options.packet_budget, named
+                    testbed, server.guarantees(), options.packet_size, budget, named
                 )
                 verification = verifier.run() if options.verify else None
                 frames = verifier.wire_frames if options.keep_frames else []
@@ -65,7 +70,7 @@ def run_algorithms(
                     server.clear()
                     for failure in workload.failures:
                         _set_link(testbed, server, failure.arc, up=True)
-    return runs
+    return Emulation(testbed.scale, budget, runs)
 
 
 def _name_step(progress: Progress, algorithm: str, step: str, done: float, total: float) -> None:

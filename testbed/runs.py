@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
+from ..traffic.probing.budget import Load
+from ..traffic.probing.results import Verification
 from ..traffic.workload.record import Record
 from ..traffic.workload.requests import Workload
 from .options import EmulationOptions
@@ -14,21 +15,28 @@ from .sandbox.launch import Progress, Remote, run_in_sandbox
 @dataclass(frozen=True)
 class EmulatedRun:
     record: Record
-    verification: dict[str, Any] | None
+    verification: Verification | None
     # Time, link and bytes of the traced packets on the wires.
     wire_frames: list[tuple[float, str, bytes]]
+
+
+@dataclass(frozen=True)
+class Emulation:
+    scale: float
+    packet_budget: int
+    runs: list[EmulatedRun]
 
 
 def emulate_runs(
     workload: Workload,
     algorithms: Sequence[str],
-    scale: float,
+    loads: Sequence[Sequence[Load]],
     options: EmulationOptions,
     keep_decisions: bool,
     progress: Progress,
-) -> list[EmulatedRun]:
+) -> Emulation:
     job = Remote("run", "run_algorithms")
-    runs: list[EmulatedRun] = run_in_sandbox(
-        partial(job, workload, algorithms, scale, options, keep_decisions), progress
+    emulation: Emulation = run_in_sandbox(
+        partial(job, workload, algorithms, loads, options, keep_decisions), progress
     )
-    return runs
+    return emulation

@@ -11,7 +11,8 @@ LABEL_BYTES = 4
 # The label's traffic class, by which a wire tells LSP packets from best effort.
 GUARANTEED_CLASS = 5
 
-MINIMUM_DELIVERY = 0.99
+RESOLUTION = 0.01  # the shortfall that a verification sets out to exclude
+MINIMUM_DELIVERY = 1 - RESOLUTION
 METER_SLACK = 0.02
 # TCP stalls on a meter whose burst is shorter than its 200 ms retransmission timer.
 BURST_SECONDS = 0.25
@@ -32,6 +33,14 @@ def meter_kbps(reserved_bps: int) -> int:
 def burst_kbits(reserved_bps: int) -> int:
     """Return the size of the meter's bucket."""
     return math.ceil(max(BURST_FRAMES * FULL_FRAME * 8, reserved_bps * BURST_SECONDS) / 1000)
+
+
+def meter_bps(reserved_bps: int) -> int:
+    return 1000 * meter_kbps(reserved_bps)
+
+
+def burst_bytes(reserved_bps: int) -> int:
+    return 125 * burst_kbits(reserved_bps)
 
 
 def refill_seconds(reserved_bps: int) -> float:

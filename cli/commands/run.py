@@ -12,7 +12,6 @@ from typer import Exit, Option
 from ...testbed.options import LARGEST_PACKET, EmulationOptions
 from ...topologies import InputError
 from ...topologies.units import MBIT, format_rate
-from ...traffic.probing.budget import DEFAULT_PACKET_BUDGET
 from ..display.console import note, out, progress_bars
 from ..display.tables import show_results
 from ..display.verdict import exit_status, show_hops, show_verification
@@ -28,7 +27,7 @@ Scale = Annotated[
     float | None,
     Option(
         metavar="F",
-        help="Rates on the switches are F times the nominal ones. Default: what two cores carry.",
+        help="Rates on the switches are F times the nominal ones. Default: fitted to the load.",
     ),
 ]
 Datapath = Annotated[
@@ -55,8 +54,9 @@ def run(
         int, Option(metavar="BYTES", help="Of the LSPs' IP packets, from 100 to 1500.")
     ] = LARGEST_PACKET,
     packet_budget: Annotated[
-        int, Option(metavar="N", help="Packet-hops a second that this machine forwards with ease.")
-    ] = DEFAULT_PACKET_BUDGET,
+        int | None,
+        Option(metavar="N", help="Packet-hops a second to plan for. Default: measured here."),
+    ] = None,
     datapath: Datapath = "user",
     no_enforce: Annotated[
         bool, Option("--no-enforce", help="No meters and one queue: see the guarantees break.")
@@ -98,7 +98,9 @@ def run_and_deliver(
     # What a plug-in prints must not spoil --json.
     with redirect_stdout(sys.stderr), progress_bars() as progress:
         keep_decisions = output.decisions is not None
-        document, runs = emulate(requests, workload.algorithms(), options, keep_decisions, progress)
+        document, runs = emulate(
+            requests, workload.algorithms(), options, keep_decisions, progress, note
+        )
     output.write_decisions(each.record for each in runs)
     output.deliver(document, requests.network, show)
     if output.pcap:

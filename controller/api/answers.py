@@ -1,10 +1,11 @@
 """The shapes of the API's answers. Bandwidths are nominal Mbit/s; `_bps` is emulated bit/s."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 from typing_extensions import TypedDict
 
+from ...traffic.probing.results import HopRow, Verification
 from ..errors import ReasonKind
 from ..lsp import Protection, Risk
 from ..status import EventKind
@@ -156,8 +157,14 @@ class Trace(TypedDict):
     id: int
     delivered: bool
     as_planned: bool
-    hops: list[dict[str, Any]]
-    return_hops: list[dict[str, Any]]
+    hops: list[HopRow]
+    return_hops: list[HopRow]
+
+
+class LatestVerification(Verification):
+    """`revision` is that of the status when the verification ended."""
+
+    revision: int
 
 
 class Node(TypedDict):

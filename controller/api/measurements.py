@@ -1,41 +1,64 @@
 """The routes that send packets. Changes wait until they are done."""
 
-from typing import Any
+import asyncio
+import threading
 
-from fastapi import APIRouter, HTTPException
+from fastapi import APIRouter, HTTPException, Request
+from starlette.concurrency import run_in_threadpool
 
+from ...topologies.units import counted
+from ...traffic.probing.results import Verification, withhold
 from . import answers
 from .bodies import NoOptions
-from .service import Measuring
+from .service import Measuring, Reading, Service, named
 
 router = APIRouter(tags=["Measurements"])
 
 
 @router.post("/verifications")
-def verify(service: Measuring, body: NoOptions | None = None) -> dict[str, Any]:
-    """Load every LSP that is up while its links are congested, and judge it by what arrives."""
-    lab = service.require_lab("a verification")
-    guarantees = service.server.guarantees()
+async def verify(
+    service: Measuring, request: Request, body: NoOptions | None = None
+) -> Verification:
+    """Read each LSP's meter, then load all at once on congested links, and judge what arrives.
+
+    It is cancelled if the client leaves.
+    """
+    left = threading.Event()
+    watcher = asyncio.ensure_future(request.receive())  # with the body read, only a disconnect
+    watcher.add_done_callback(lambda _: left.set())
     service.verifying = True
     try:
-        verification = lab.verify(guarantees)
+        return await run_in_threadpool(_verify, service, left)
     finally:
         service.verifying = False
-    # The gate holds back clients, but not a link or a switch that fails by itself.
-    if moved := {guarantee.id for guarantee in set(guarantees) - set(service.server.guarantees())}:
-        _withhold_verdicts(verification, moved)
+        watcher.cancel()
+
+
+def _verify(service: Service, left: threading.Event) -> Verification:
+    def progress(step: str, done: float, total: float) -> None:
+        if left.is_set():
+            raise HTTPException(499, "the client left, so the verification was cancelled")
+
+    lab, server = service.require_lab("a verification"), service.server
+    missing, guarantees = server.missing_switches(), server.guarantees()
+    verification = lab.verify([] if missing else guarantees, progress)
+    # The lock holds back clients, but not a link or a switch that fails by itself.
+    if missing := missing or server.missing_switches():
+        why = f"The switches of {named(missing)} are missing; run it again when they are back."
+        withhold(verification, {each.id for each in guarantees}, "a switch was missing", why)
+    elif moved := {each.id for each in set(guarantees) - set(server.guarantees())}:
+        why = f"A failure moved {counted(len(moved), 'LSP')} during the verification; run it again."
+        withhold(verification, moved, "moved while it was measured", why)
+    service.latest = {**verification, "revision": server.revision}
     return verification
 
 
-def _withhold_verdicts(verification: dict[str, Any], moved: set[int]) -> None:
-    for lsp in verification["lsps"]:
-        if lsp["id"] in moved:
-            lsp.update(verdict="inconclusive", problems=["moved while it was measured"])
-    failed = any(lsp["verdict"] == "fail" for lsp in verification["lsps"])
-    verification["verdict"] = "fail" if failed else "inconclusive"
-    verification["reasons"].insert(
-        0, f"A failure moved {len(moved)} of the LSPs during the verification; run it again."
-    )
+@router.get("/verifications/latest")
+def latest_verification(service: Reading) -> answers.LatestVerification:
+    """Return the last verification that ended since the route server started."""
+    if service.latest is None:
+        raise HTTPException(404, "there has been no verification since the route server started")
+    return service.latest
 
 
 @router.post("/lsps/{id}/traces")

@@ -15,7 +15,7 @@ from ...topologies.layout import positions
 from ..errors import Rejected
 from ..lab import Lab
 from ..server import RouteServer
-from .answers import State
+from .answers import LatestVerification, State
 from .load import LoadSampler
 from .measurement_lock import MeasurementLock
 
@@ -31,10 +31,11 @@ class Service:
     stop: Callable[[], None]
     ready: bool = True  # false until every switch has connected once
     verifying: bool = False
+    latest: LatestVerification | None = None
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
-        self.gate = MeasurementLock()
+        self.measurements = MeasurementLock()
         self.rewiring = threading.Lock()  # each change to a link waits for its own effect
         # What was failed through the API. A link is known by its first arc.
         self.failed_links: set[int] = set()
@@ -74,10 +75,10 @@ class Service:
         """Refuse while the switches as a whole are away, or that of one of `nodes` is."""
         missing = self.server.missing_switches()
         if self.state == "waiting":
-            wait = f"waiting for the switches of {_named(missing)}"
+            wait = f"waiting for the switches of {named(missing)}"
             cause = f"the route server is still {wait if missing else 'setting up the switches'}"
         elif needed := [node for node in missing if node in nodes]:
-            cause = f"this needs the switch of {_named(needed)}, which is not connected"
+            cause = f"this needs the switch of {named(needed)}, which is not connected"
         else:
             return
         raise HTTPException(503, cause, {"retry-after": "1"})
@@ -95,7 +96,7 @@ class Service:
             raise
 
 
-def _named(nodes: Sequence[str]) -> str:
+def named(nodes: Sequence[str]) -> str:
     return ", ".join(nodes[:_MOST_NAMED]) + (", ..." if nodes[_MOST_NAMED:] else "")
 
 
@@ -108,16 +109,16 @@ Reading = Annotated[Service, Depends(_reading)]
 
 
 async def _changing(service: Reading) -> AsyncIterator[Service]:
-    async with service.gate.changing():
+    async with service.measurements.changing():
         yield service
 
 
 async def _measuring(service: Reading) -> AsyncIterator[Service]:
-    async with service.gate.measuring():
+    async with service.measurements.measuring():
         yield service
 
 
-# The function scope lets go of the gate before the answer is sent, however slow its reader.
+# The function scope releases the lock before the answer is sent, however slow its reader.
 Changing = Annotated[Service, Depends(_changing, scope="function")]
 Measuring = Annotated[Service, Depends(_measuring, scope="function")]
 

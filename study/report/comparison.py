@@ -51,7 +51,7 @@ def comparison_page(document: Study, network: Network) -> Page:
         map_section(document, results, network, looks, stems),
     ]
     if verified := [result for result in results if "verification" in result]:
-        verdict = guarantee_finding([dict(result) for result in verified])
+        verdict = guarantee_finding(verified)
         findings.insert(verdict.tone == "pass", verdict)  # bad news goes first
         sections += [
             guarantee_section(r["algorithm"], stems[r["algorithm"]], r["verification"])

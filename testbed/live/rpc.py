@@ -6,9 +6,11 @@ from contextlib import suppress
 from multiprocessing.connection import Client, Connection, Listener
 from typing import Any
 
-from ...topologies import MplslabError
+from ...topologies import MachineError, MplslabError
 from ...traffic.guarantee import Guarantee
+from ...traffic.probing.results import Trace, Verification
 from ..network.ovs import private_folder
+from ..sandbox.launch import Progress, progress_over
 
 
 def _address() -> str:
@@ -17,17 +19,24 @@ def _address() -> str:
 
 
 def answer_calls(methods: Mapping[str, Callable[..., object]]) -> None:
-    """Serve `call` in the background, a thread for each call."""
+    """Serve `call` in the background, a thread for each call.
+
+    If the caller follows the progress, the method gets a `progress` that raises once it has left.
+    """
     listener = Listener(_address(), backlog=64)
 
     def answer(connection: Connection) -> None:
         # The caller may be killed at any moment.
         with connection, suppress(EOFError, ConnectionError):
-            name, arguments = connection.recv()
+            name, arguments, followed = connection.recv()
+            options = {"progress": progress_over(connection)}
+            reply: tuple[str, object]
             try:
-                reply = methods[name](*arguments)
+                reply = "result", methods[name](*arguments, **(options if followed else {}))
             except MplslabError as error:
-                reply = error
+                reply = "error", error
+            except OSError as error:
+                reply = "error", MachineError(f"the testbed could not do it: {error}")
             connection.send(reply)
 
     def accept() -> None:
@@ -37,13 +46,15 @@ def answer_calls(methods: Mapping[str, Callable[..., object]]) -> None:
     threading.Thread(target=accept, daemon=True).start()
 
 
-def call(name: str, *arguments: object) -> Any:
+def call(name: str, *arguments: object, progress: Progress | None = None) -> Any:
     with Client(_address()) as connection:
-        connection.send((name, arguments))
-        reply = connection.recv()
-    if isinstance(reply, MplslabError):
-        raise reply
-    return reply
+        connection.send((name, arguments, progress is not None))
+        while (reply := connection.recv())[0] == "progress" and progress:
+            progress(*reply[1])
+    kind, value = reply
+    if kind == "error":
+        raise value
+    return value
 
 
 class RemoteLab:
@@ -55,11 +66,13 @@ class RemoteLab:
     def set_link_capacity(self, arc_id: int, capacity: int) -> None:
         call("set_link_capacity", arc_id, capacity)
 
-    def verify(self, guarantees: Sequence[Guarantee]) -> dict[str, Any]:
-        return dict(call("verify", guarantees))
+    def verify(self, guarantees: Sequence[Guarantee], progress: Progress) -> Verification:
+        verification: Verification = call("verify", guarantees, progress=progress)
+        return verification
 
-    def trace(self, guarantee: Guarantee) -> dict[str, Any]:
-        return dict(call("trace", guarantee))
+    def trace(self, guarantee: Guarantee) -> Trace:
+        seen: Trace = call("trace", guarantee)
+        return seen
 
     def shut_down(self) -> None:
         call("shut_down")

@@ -13,7 +13,8 @@ from pyroute2 import netns
 
 from ...controller.portmap import Site
 
-_SIOCETHTOOL = 0x8946
+_SIOCETHTOOL, _SIOCGIFFLAGS = 0x8946, 0x8913
+_IFF_UP, _IFF_RUNNING = 0x1, 0x40
 _ETHTOOL_STXCSUM = 0x17
 
 
@@ -29,6 +30,19 @@ def on_host(pid: int) -> Iterator[None]:
             yield
         finally:
             netns.setns(home.fileno(), fork=False)
+
+
+def interface_trouble(pid: int, interface: str) -> str | None:
+    """Say why a host cannot send or receive, if it cannot."""
+    try:
+        with on_host(pid), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as control:
+            answer = fcntl.ioctl(control, _SIOCGIFFLAGS, struct.pack("16s24x", interface.encode()))
+    except OSError:
+        return "is gone"
+    flags = struct.unpack_from("H", answer, 16)[0]
+    if not flags & _IFF_UP:
+        return f"is down: run `ip link set {interface} up` there"
+    return None if flags & _IFF_RUNNING else "has no link to its switch"
 
 
 def silence_ipv6(scopes: Iterable[str] = ("all", "default")) -> None:

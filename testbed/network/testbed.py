@@ -2,9 +2,7 @@
 
 import math
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from mininet.net import Mininet
@@ -12,27 +10,19 @@ from mininet.node import OVSSwitch, RemoteController
 from pyroute2 import IPRoute
 
 from ...controller.portmap import HOST_PREFIX_LENGTH, default_port_map
-from ...topologies import Network
+from ...topologies import MachineError, Network
 from ...traffic.guarantee import emulated_bps
 from ..options import check_link_rate
 from ..sandbox.launch import Progress, no_progress
 from . import wires
 from .delay import LinkDelays
-from .hosts import on_host, prepare_host, silence_ipv6
+from .drops import Drops, packets_not_sent
+from .hosts import interface_trouble, on_host, prepare_host, silence_ipv6
 from .links import HostLink, WireLink
-from .ovs import OPENFLOW_PORT, SwitchSockets, require_datapath, start_ovs
+from .ovs import OPENFLOW_PORT, SwitchDaemon, require_datapath, start_ovs, tend_switch_sockets
 
 HOST_INTERFACE = "eth0"
 _STEP = "Building the network"
-
-
-@dataclass(frozen=True)
-class Drops:
-    """Counters of lost packets, since the network was built."""
-
-    guaranteed: dict[int, int]  # by arc
-    best_effort: dict[int, int]  # by arc
-    machine: int  # lost between the parts, for want of CPU
 
 
 class _RouteServerAddress(RemoteController):  # type: ignore[misc]
@@ -65,6 +55,7 @@ class Testbed:
         self.lanes: dict[int, wires.Lane] = {}
         self.hosts: dict[str, Any] = {}
         self.switches: dict[str, Any] = {}
+        self.daemon: SwitchDaemon | None = None  # None if the switches are someone else's
         self.last_loaded = -math.inf  # when a verification last drew on the meters
         self._build(enforce, datapath, progress)
         self.delay_ms = [arc.delay if delay else 0 for arc in network.arcs]  # as emulated
@@ -79,7 +70,7 @@ class Testbed:
         steps = len(network.nodes) + len(network.cables) + 1
         progress(_STEP, 0, steps)
         silence_ipv6()
-        daemon_pid = start_ovs()
+        self.daemon = start_ovs()
         Mininet.inited = True  # skips its changes to the host's sysctls
         switch_class = partial(OVSSwitch, datapath=datapath, protocols="OpenFlow13", batch=True)
         self._mininet = Mininet(switch=switch_class, controller=None, build=False)
@@ -97,7 +88,7 @@ class Testbed:
         self._mininet.start()
         if self.switches:
             require_datapath("s1", datapath)
-        self._switch_sockets = SwitchSockets(daemon_pid)
+        self.tend_switches()
         progress(_STEP, steps, steps)
 
     def _add_node(self, netlink: IPRoute, node: str) -> None:
@@ -132,6 +123,11 @@ class Testbed:
     def host_interface(self, node: str) -> str:
         return HOST_INTERFACE
 
+    def require_host(self, node: str) -> None:
+        interface = self.host_interface(node)
+        if trouble := interface_trouble(self.hosts[node].pid, interface):
+            raise MachineError(f"the interface {interface} of the host at {node} {trouble}")
+
     def on_host(self, node: str) -> AbstractContextManager[None]:
         """Sockets and processes made in this context belong to the node's host."""
         return on_host(self.hosts[node].pid)
@@ -140,19 +136,40 @@ class Testbed:
         with IPRoute() as netlink:
             wires.set_wire_up(netlink, self.lanes[arc_id], up)
 
+    def rescale(self, scale: float) -> None:
+        """Shape every wire for another scale, at the network's own capacities."""
+        if scale == self.scale:
+            return
+        self.scale, arcs = scale, self.network.arcs
+        self.capacity_bps = [emulated_bps(arc.capacity, scale) for arc in arcs]
+        with IPRoute() as netlink:
+            for arc in arcs:
+                lane = self.lanes[arc.id]
+                for way in [lane, lane.reverse()] if arc.reverse is None else [lane]:
+                    wires.set_capacity(netlink, way, self.capacity_bps[arc.id])
+
     def set_link_capacity(self, arc_id: int, capacity: int) -> None:
         check_link_rate(capacity, self.scale)
         self.capacity_bps[arc_id] = emulated_bps(capacity, self.scale)
         with IPRoute() as netlink:
             wires.set_capacity(netlink, self.lanes[arc_id], self.capacity_bps[arc_id])
 
+    def tend_switches(self) -> dict[str, int]:
+        """Give the switches' ports large buffers, and return what those dropped."""
+        assert self.daemon
+        if cause := self.daemon.why_it_ended():
+            raise MachineError(cause)
+        return tend_switch_sockets(self.daemon.pid)
+
     def drops(self) -> Drops:
         with IPRoute() as netlink:
             guaranteed, best_effort = wires.queue_drops(netlink)
-        interfaces = Path("/proc/thread-self/net/dev").read_text().splitlines()[2:]
-        transmit_drops = sum(int(row.partition(":")[2].split()[11]) for row in interfaces)
+        # Under the plugin the machine has other interfaces, which are none of our business.
+        ends = (end for lane in self.lanes.values() for end in (lane.near, lane.far))
+        ours = {name for end in ends for name in (end.port, end.inner)}
+        not_sent = {n: count for n, count in packets_not_sent().items() if self.daemon or n in ours}
         return Drops(
             {arc: guaranteed[lane.far.index] for arc, lane in self.lanes.items()},
             {arc: best_effort[lane.far.index] for arc, lane in self.lanes.items()},
-            self._switch_sockets.drops() + transmit_drops + self.delays.drops(),
+            {**not_sent, **self.tend_switches(), "delay line": self.delays.drops()},
         )

@@ -13,7 +13,7 @@ from pyroute2 import IPRoute
 from ...controller.daemon import Settings
 from ..live.host_exec import serve_exec
 from ..live.supervisor import Supervisor
-from ..network.ovs import SwitchSockets
+from ..network.ovs import tend_switch_sockets
 from ..network.testbed import Testbed
 from ..network.wires import Lane
 from ..sandbox.launch import Progress
@@ -45,8 +45,8 @@ class AttachedTestbed(Testbed):
     def host_interface(self, node: str) -> str:
         return self._parts.host_interfaces[node]
 
-    def borrow_switch_sockets(self) -> None:
-        self._switch_sockets = SwitchSockets(self._parts.switch_daemon_pid)
+    def tend_switches(self) -> dict[str, int]:
+        return tend_switch_sockets(self._parts.switch_daemon_pid)
 
     def set_link_up(self, arc_id: int, up: bool) -> None:
         """Do as Mininet's `link` command does, so that either can undo the other."""
@@ -64,7 +64,7 @@ def attend(
     serve_exec(exec_fd, settings.network, parts.host_pids)
 
     def on_ready(step: str, done: float, total: float) -> None:
-        testbed.borrow_switch_sockets()  # they exist only once the switches have their ports
+        testbed.tend_switches()  # only now do they have their ports
         progress(step, done, total)
 
     with closing(testbed.delays):  # their interfaces are on the user's machine

@@ -4,7 +4,6 @@ import os
 import resource
 import subprocess
 import sys
-import time
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -12,8 +11,8 @@ from pathlib import Path
 
 from ...topologies import MachineError, MplslabError
 from ..network.ovs import private_folder
+from .launch import progress_over
 
-_PROGRESS_INTERVAL = 0.1
 # Enough for the largest network; more would slow mnexec, which closes each one in turn.
 _OPEN_FILES = 8192
 _NICENESS = -10
@@ -44,19 +43,11 @@ def _prepare() -> None:
 def main() -> None:
     channel = Connection(int(sys.argv[1]))
     os.dup2(int(sys.argv[2]), 2)
-    last_step, last_time = "", 0.0
-
-    def progress(step: str, done: float, total: float) -> None:
-        nonlocal last_step, last_time
-        if step != last_step or done >= total or time.monotonic() > last_time + _PROGRESS_INTERVAL:
-            last_step, last_time = step, time.monotonic()
-            channel.send(("progress", (step, done, total)))
-
     report: tuple[str, object]
     try:
         sys.path[:] = channel.recv()
         _prepare()
-        report = ("result", channel.recv()(progress))
+        report = ("result", channel.recv()(progress_over(channel)))
     except MplslabError as error:
         report = ("error", error)
     except BaseException:

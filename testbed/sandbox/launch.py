@@ -9,11 +9,13 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from multiprocessing import Pipe
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,6 +26,7 @@ Result = TypeVar("Result")
 # Called with the name of a step, how much of it is done, and of how much.
 Progress = Callable[[str, float, float], None]
 
+_PROGRESS_INTERVAL = 0.1
 _ENTER = (
     *("setpriv", "--pdeathsig", "KILL"),
     *("unshare", "--net", "--pid", "--mount", "--fork", "--mount-proc", "--kill-child"),
@@ -43,6 +46,19 @@ class Remote:
 
 def no_progress(step: str, done: float, total: float) -> None:
     """Show nothing."""
+
+
+def progress_over(channel: Connection) -> Progress:
+    """Send each new step, and ten times a second how far it is. Raises if the reader has left."""
+    last_step, last_time = "", 0.0
+
+    def progress(step: str, done: float, total: float) -> None:
+        nonlocal last_step, last_time
+        if step != last_step or done >= total or time.monotonic() > last_time + _PROGRESS_INTERVAL:
+            last_step, last_time = step, time.monotonic()
+            channel.send(("progress", (step, done, total)))
+
+    return progress
 
 
 def run_in_sandbox(

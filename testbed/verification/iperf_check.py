@@ -3,13 +3,12 @@
 import subprocess
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any
 
 from ...traffic.guarantee import Guarantee
-from ...traffic.probing.iperf import IperfTest, plan_iperf
+from ...traffic.probing.iperf import IperfTest, judge_iperf, plan_iperf
 from ...traffic.probing.plan import flood_rate
-from ...traffic.probing.schedule import schedule_floods
-from ...traffic.probing.verdict import FAIL, INCONCLUSIVE, PASS, machine_trouble
+from ...traffic.probing.results import IperfRow
+from ...traffic.probing.schedule import Schedule, schedule_floods
 from ..network.testbed import Testbed
 from .prober import Prober
 
@@ -23,7 +22,7 @@ def check_with_iperf(
     frame_bytes: int,
     budget: float,
     tick: Callable[[float], object],
-) -> list[dict[str, Any]]:
+) -> list[IperfRow]:
     """Test the first LSP of the sample by UDP, and the last by TCP."""
     if not sample:
         return []
@@ -39,14 +38,14 @@ def _run_together(
     tests: list[IperfTest],
     budget: float,
     tick: Callable[[float], object],
-) -> list[dict[str, Any]]:
+) -> list[IperfRow]:
     seconds = max(test.seconds for test in tests)
     floods: dict[int, float] = {}
     for arc in sorted({arc for test in tests for arc in test.guarantee.links}):
         rate = flood_rate(testbed.capacity_bps[arc], 0, seconds)
         if not floods or sum(floods.values()) + rate <= budget:
             floods[arc] = rate
-    departures = sorted(schedule_floods(floods, 0, seconds), key=lambda packet: packet.time)
+    schedule = Schedule({}, schedule_floods(floods, 0, seconds))
 
     with ExitStack() as processes:
 
@@ -68,11 +67,10 @@ def _run_together(
             else None
             for test, ready in zip(tests, listening, strict=True)
         ]
-        evidence = prober.trial(departures, tick)
+        evidence = prober.trial(schedule, tick)
         reports = [_report_of(client) if client else None for client in clients]
 
-    trouble = machine_trouble(evidence.machine_drops, evidence.sender_delay)
-    return [_judge(test, report, trouble) for test, report in zip(tests, reports, strict=True)]
+    return [judge_iperf(*each, evidence.trouble) for each in zip(tests, reports, strict=True)]
 
 
 def _is_listening(server: "subprocess.Popen[str]") -> bool:
@@ -83,23 +81,3 @@ def _report_of(client: "subprocess.Popen[str]") -> str:
     with suppress(subprocess.TimeoutExpired):
         return client.communicate(timeout=_PATIENCE_SECONDS)[0]
     return ""
-
-
-def _judge(test: IperfTest, report: str | None, trouble: str | None) -> dict[str, Any]:
-    received = test.received_bytes(report or "")
-    if report is None:
-        verdict, problem = INCONCLUSIVE, f"another program holds port {test.guarantee.own_port}"
-    elif test.passes(received):
-        verdict, problem = PASS, None
-    else:
-        share = test.delivered_bps(received) / test.guarantee.reserved_bps
-        verdict = INCONCLUSIVE if trouble else FAIL
-        problem = trouble or f"delivered {share:.1%} of its reservation"
-    return {
-        "id": test.guarantee.id,
-        "protocol": test.protocol,
-        "reserved_bps": test.guarantee.reserved_bps,
-        "delivered_bps": round(test.delivered_bps(received)),
-        "verdict": verdict,
-        "problem": problem,
-    }

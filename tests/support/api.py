@@ -4,6 +4,7 @@ import threading
 from contextlib import contextmanager
 
 import httpx
+from support.model_path import paper_verification
 
 from mplslab.controller.api.host import ApiHost
 from mplslab.controller.endpoint import listen
@@ -35,28 +36,11 @@ class PaperLab:
     def set_link_capacity(self, arc_id, capacity):
         self.capacities[arc_id] = capacity
 
-    def verify(self, guarantees):
+    def verify(self, guarantees, progress):
+        self.progress = progress
         self.meanwhile()
-        lsps = [
-            {
-                "id": guarantee.id,
-                "reserved_bps": guarantee.reserved_bps,
-                "delivered_bps": guarantee.reserved_bps,
-                "verdict": self.verdicts.get(guarantee.id, "pass"),
-                "observed_path": self.server.network.nodes_along(guarantee.links),
-                "problems": [],
-            }
-            for guarantee in guarantees
-        ]
-        used = len({arc for guarantee in guarantees for arc in guarantee.links})
-        return {
-            "verdict": next(iter(self.verdicts.values()), "pass"),
-            "reasons": [],
-            "links_used": used,
-            "links_congested": used,
-            "rounds": 0,
-            "lsps": lsps,
-        }
+        network, verdicts = self.server.network, self.verdicts
+        return paper_verification(network, guarantees, [verdicts.get(g.id) for g in guarantees])
 
 
 @contextmanager

@@ -32,6 +32,7 @@ def lsp_row(number, share=1.0, verdict="pass", source="1", target="13"):
 
 
 def verification(lsps, verdict="pass", reasons=(), rounds=1):
+    """With the keys of release 0.1, whose results must still open."""
     return {
         "verdict": verdict,
         "reasons": list(reasons),
@@ -41,7 +42,10 @@ def verification(lsps, verdict="pass", reasons=(), rounds=1):
         "packet_size": 1500,
         "window_seconds": 5,
         "rounds": rounds,
+        "repeated_rounds": 0,
         "minimum_delivery": 0.99,
+        "slack": 0.02,
+        "greed": 4,
         "lsps": lsps,
         "iperf3": [],
     }

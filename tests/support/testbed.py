@@ -73,7 +73,7 @@ class Up:
     def route_server_pid(self):
         def running():
             processes = descendants(self.process.pid)
-            return [pid for pid, line in processes.items() if "testbed.route_server" in line]
+            return [pid for pid, line in processes.items() if "live.route_server" in line]
 
         return wait_until(running)[0]
 

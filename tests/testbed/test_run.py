@@ -27,6 +27,7 @@ def test_the_demo_proves_both_algorithms_and_mira_carries_what_min_hop_rejects(t
     for result in (min_hop, mira):
         verification = result["verification"]
         assert len(verification["lsps"]) == result["requests"] - result["rejected"]
+        assert (verification["resolution"], verification["excess_resolution"]) == (0.01, 0.01)
         assert verification["links_congested"] == verification["links_used"] > 20
         assert {(row["protocol"], row["verdict"]) for row in verification["iperf3"]} == {
             ("udp", "pass"),
@@ -35,6 +36,8 @@ def test_the_demo_proves_both_algorithms_and_mira_carries_what_min_hop_rejects(t
         assert any(lsp["offered_bps"] > 2 * lsp["delivered_bps"] for lsp in verification["lsps"])
         for lsp in verification["lsps"]:
             assert 0.99 * lsp["reserved_bps"] <= lsp["delivered_bps"] <= lsp["allowed_bps"]
+            assert 0.99 * lsp["reserved_bps"] <= lsp["sustained_bps"] <= lsp["meter"]["most_bps"]
+            assert 0 < lsp["delay_ms"]["median"] <= lsp["delay_ms"]["p99"]
             assert lsp["observed_links"] == lsp["links"]
             assert [hop["label"] for hop in lsp["hops"]] == lsp["labels"]
     assert str(tmp_path / "mplslab-demo.html") in done.stderr
@@ -53,11 +56,11 @@ def test_small_packets_get_their_bandwidth_on_full_links_and_reach_the_pcap(line
     assert len({packet.sniffed_on for packet in packets}) == 2
 
 
-def test_without_enforcement_lsps_lose_packets_and_greedy_ones_take_too_much(line):
+def test_without_enforcement_lsps_lose_packets_and_no_meter_holds_them(line):
     verification = verification_of(mplslab(*line, "--no-enforce"), 1)
     assert verification["verdict"] == "fail"
     assert any(lsp["delivered_bps"] < 0.99 * lsp["reserved_bps"] for lsp in verification["lsps"])
-    assert any(lsp["delivered_bps"] > lsp["allowed_bps"] for lsp in verification["lsps"])
+    assert all("no meter holds it" in lsp["problems"][0] for lsp in verification["lsps"])
 
 
 def test_overbooking_fails_and_names_the_link(line):

@@ -6,9 +6,11 @@ Load is counted in packet-hops a second: one for each switch that a packet passe
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
-from ..guarantee import FULL_FRAME, wire_bps
+from ..guarantee import FULL_FRAME, Guarantee, wire_bps
 
+# For a testbed that stays, whose scale should not change from one start to the next.
 DEFAULT_PACKET_BUDGET = 25_000
+LEAST_PACKET_BUDGET, MOST_PACKET_BUDGET = 100, 200_000
 # One LSP in ten offers this many times its reservation.
 GREED = 4
 GREEDY_ONE_IN = 10
@@ -16,14 +18,15 @@ GREEDY_ONE_IN = 10
 FLOOD_EXCESS = 0.25
 MAX_ROUNDS = 12
 
-_LSP_SHARE = 0.7
-_PREFERRED_ROUNDS = 2
-# Below this an LSP sends so few packets that the window has to grow.
-_COMFORTABLE_BPS = 8000
-_SCALES: list[float] = [digit / 10**power for power in range(1, 10) for digit in (10, 5, 4, 2)]
+# Round factors, from 1 down.
+SCALES: list[float] = [digit / 10**power for power in range(1, 10) for digit in (10, 5, 4, 2)]
 
 # An LSP's bit/s and arcs.
 Load = tuple[float, Sequence[int]]
+
+
+def loads_of(guarantees: Iterable[Guarantee]) -> list[Load]:
+    return [(guarantee.reserved_bps, guarantee.links) for guarantee in guarantees]
 
 
 def reserved_by_arc(loads: Iterable[Load]) -> dict[int, float]:
@@ -33,10 +36,11 @@ def reserved_by_arc(loads: Iterable[Load]) -> dict[int, float]:
     return dict(reserved)
 
 
-def lsp_packet_hops(loads: Iterable[Load], frame_bytes: int) -> float:
+def lsp_packet_hops(loads: Sequence[Load], frame_bytes: int) -> float:
     # What the greedy LSPs offer in excess ends at their first switch.
-    excess = (GREED - 1) / GREEDY_ONE_IN
-    return sum(rate * (len(arcs) + 1 + excess) for rate, arcs in loads) / (8 * frame_bytes)
+    rates = [rate for rate, _ in loads]
+    excess = (GREED - 1) * max(sum(rates) / GREEDY_ONE_IN, *rates)
+    return (excess + sum(rate * (len(arcs) + 1) for rate, arcs in loads)) / (8 * frame_bytes)
 
 
 def flood_packet_rate(capacity_bps: float, reserved_bps: float) -> float:
@@ -60,32 +64,9 @@ def split_into_rounds(flood_rates: Mapping[int, float], room: float) -> list[lis
     return rounds
 
 
-def choose_scale(
-    loads: Sequence[Load], capacities: Sequence[int], frame_bytes: int, budget: float
-) -> float:
-    """Return a round factor, at most 1, at which these nominal loads can be verified."""
-    if not loads:
-        return standing_scale(capacities, budget)
-    reserved = reserved_by_arc(loads)
-    lsp_load = lsp_packet_hops(loads, frame_bytes)
-    smallest = min(rate for rate, _ in loads)
-
-    def fits(scale: float, rounds: int) -> bool:
-        floods = [flood_packet_rate(capacities[a] * scale, reserved[a] * scale) for a in reserved]
-        room = budget - lsp_load * scale
-        return (
-            lsp_load * scale <= _LSP_SHARE * budget
-            and max(floods) <= room
-            and sum(floods) <= rounds * room
-        )
-
-    chosen = _SCALES[-1]
-    # More rounds take longer, so they are used only to keep the smallest LSP from a trickle.
-    for rounds in range(_PREFERRED_ROUNDS, MAX_ROUNDS // 2 + 1):
-        chosen = next((scale for scale in _SCALES if fits(scale, rounds)), chosen)
-        if smallest * chosen >= _COMFORTABLE_BPS:
-            break
-    return chosen
+def lower_scale(scale: float) -> float:
+    """Return the largest round factor that is at most half of this one."""
+    return next((lower for lower in SCALES if lower <= scale / 2), SCALES[-1])
 
 
 def standing_scale(capacities: Sequence[int], budget: float = DEFAULT_PACKET_BUDGET) -> float:
@@ -94,4 +75,4 @@ def standing_scale(capacities: Sequence[int], budget: float = DEFAULT_PACKET_BUD
     It lets a quarter of all capacity be busy, or the fastest link over five switches.
     """
     load = max(sum(capacities) / 4, 5 * max(capacities, default=0)) / (8 * FULL_FRAME)
-    return next((scale for scale in _SCALES if load * scale <= budget), _SCALES[-1])
+    return next((scale for scale in SCALES if load * scale <= budget), SCALES[-1])

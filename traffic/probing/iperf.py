@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..guarantee import ETHERNET_HEADER, MINIMUM_DELIVERY, SMALLEST_FRAME, Guarantee
+from .results import FAIL, INCONCLUSIVE, PASS, IperfRow, Verdict
 
 # TCP's header carries the timestamp option.
 _HEADER_BYTES = {"udp": ETHERNET_HEADER + 20 + 8, "tcp": ETHERNET_HEADER + 20 + 32}
@@ -48,15 +49,16 @@ class IperfTest:
             "--udp" if self.protocol == "udp" else "--no-delay",
         ]
 
-    def received_bytes(self, report: str) -> int:
-        """Return the payload that the server counted, or 0 if the test did not finish.
+    def received_bytes(self, report: str) -> int | None:
+        """Return the payload that the server counted, or None if the report does not say.
 
-        iperf3's own loss figure misses packets lost at the end, so it is not used.
+        iperf3's own loss figure misses packets lost at the end, so it is not used. Before 3.11,
+        it gives no other for UDP.
         """
         try:
             return int(json.loads(report)["end"]["sum_received"]["bytes"])
-        except (ValueError, KeyError):
-            return 0
+        except (ValueError, KeyError, TypeError):
+            return None
 
     def delivered_bps(self, received_bytes: int) -> float:
         """Convert payload to the rate of Ethernet frames, which is what is reserved."""
@@ -66,6 +68,32 @@ class IperfTest:
         due = self.payload_bps * self.seconds / 8
         enough = MINIMUM_DELIVERY * due - _BLOCKS_IN_FLIGHT * self.block_bytes
         return received_bytes > 0 and received_bytes >= enough
+
+
+def judge_iperf(test: IperfTest, report: str | None, trouble: str | None) -> IperfRow:
+    """`report` is None if the server could not listen; `trouble` is how the machine fell behind."""
+    received = test.received_bytes(report or "")
+    verdict: Verdict = INCONCLUSIVE
+    problem: str | None
+    if report is None:
+        problem = f"another program holds port {test.guarantee.own_port}"
+    elif received is None:
+        cause = ", as before iperf3 3.11" if test.protocol == "udp" else ""
+        problem = trouble or f"its report does not say what arrived{cause}"
+    elif test.passes(received):
+        verdict, problem = PASS, None
+    else:
+        share = test.delivered_bps(received) / test.guarantee.reserved_bps
+        verdict = INCONCLUSIVE if trouble else FAIL
+        problem = trouble or f"delivered {share:.1%} of its reservation"
+    return {
+        "id": test.guarantee.id,
+        "protocol": test.protocol,
+        "reserved_bps": test.guarantee.reserved_bps,
+        "delivered_bps": round(test.delivered_bps(received or 0)),
+        "verdict": verdict,
+        "problem": problem,
+    }
 
 
 def choose_sample(guarantees: Iterable[Guarantee]) -> list[Guarantee]:

@@ -1,21 +1,25 @@
 """Send packets on time from a plain loop; scapy's own `send` is far too slow for it."""
 
 import gc
+import math
 import os
 import time
+from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 _TICK = 0.002
+_BATCH = 256
 _CHORE_INTERVAL = 0.02
 # Further behind than this the trial is worthless, so it ends.
-_GIVE_UP_SECONDS = 1.5
+GIVE_UP_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
 class Paced:
-    sent_at: list[float]  # on the clock of time.time(); cut short if the sender gave up
+    origin: float  # the time.time() of the schedule's zero
+    sent_at: list[float]  # on that clock; cut short if the sender gave up
     worst_lateness: float
 
 
@@ -38,23 +42,20 @@ def pace(
 ) -> Paced:
     """Call `send(n)` at `times[n]`, and `chore(share done)` fifty times a second in between."""
     sent_at: list[float] = []
-    worst = 0.0
+    # The kernel stamps packets by the wall clock.
+    clock, note, worst = time.time, sent_at.append, 0.0
     with _undisturbed():
-        next_chore = time.monotonic()
-        origin = next_chore - min(times[0], 0)
-        for number, due in enumerate(times):
-            while True:
-                now = time.monotonic()
-                if now >= next_chore:
-                    chore(number / len(times))
-                    next_chore = time.monotonic() + _CHORE_INTERVAL
-                elif now >= origin + due:
-                    break
-                else:
-                    time.sleep(_TICK)
-            worst = max(worst, now - origin - due)
-            if worst > _GIVE_UP_SECONDS:
-                break
-            sent_at.append(time.time())
-            send(number)
-    return Paced(sent_at, worst)
+        origin, next_chore = clock() - min(times[0], 0), -math.inf
+        while (done := len(sent_at)) < len(times) and worst <= GIVE_UP_SECONDS:
+            now = clock() - origin
+            if now >= next_chore:
+                chore(done / len(times))
+                next_chore = clock() - origin + _CHORE_INTERVAL
+            elif now < times[done]:
+                time.sleep(_TICK)
+            else:
+                worst = max(worst, now - times[done])
+                for number in range(done, min(bisect_right(times, now, done), done + _BATCH)):
+                    note(clock())
+                    send(number)
+    return Paced(origin, sent_at, worst)

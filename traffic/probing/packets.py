@@ -9,14 +9,16 @@ from socket import IPPROTO_ICMP, IPPROTO_TCP, IPPROTO_UDP
 from scapy.contrib.mpls import MPLS
 from scapy.layers.inet import ICMP, IP, TCP, UDP
 from scapy.layers.l2 import Ether
+from scapy.utils import checksum
 
 from ..guarantee import ETHERNET_HEADER, FULL_FRAME, LABEL_BYTES, Header
 from .evidence import Label
 
+_IP_HEADER = 20
 # Behind the longest header used, TCP's, so that one capture filter finds every probe.
-STAMP_OFFSET = ETHERNET_HEADER + 20 + 20
-STAMP = struct.Struct("!II")  # a tag of this trial, and the packet's number in it
-SHORTEST_PROBE = STAMP_OFFSET + STAMP.size
+STAMP_OFFSET = ETHERNET_HEADER + _IP_HEADER + 20
+# A tag of this trial, the packet's number in it, and the interface of the LSP's first wire.
+STAMP = struct.Struct("!IIH")
 DISCARD_PORT = 9
 _MPLS_ETHERTYPE = b"\x88\x47"
 
@@ -31,7 +33,12 @@ class Address:
 class Tags:
     """Tell one trial's packets from all other traffic, an earlier trial's included."""
 
-    plain: int = field(default_factory=lambda: secrets.randbits(30) * 2 + 2)
+    plain: int = field(default_factory=lambda: secrets.randbits(29) * 4 + 4)
+
+    @property
+    def metered(self) -> int:
+        """The tag of the packets that are also timed on their first wire, just past the meter."""
+        return self.plain + 2
 
     @property
     def traced(self) -> int:
@@ -55,28 +62,42 @@ def build_frame(source: Address, target: Address, header: Header, length: int) -
     return bytearray(bytes(packet / bytes(length - len(packet))))
 
 
+def shortened(frame: bytearray, length: int) -> bytearray:
+    """Return a probe cut to `length` bytes. scapy would take a millisecond for each."""
+    short = frame[:length]
+    ip, payload = ETHERNET_HEADER, ETHERNET_HEADER + _IP_HEADER
+    struct.pack_into("!H", short, ip + 2, length - ip)
+    struct.pack_into("!H", short, ip + 10, 0)
+    struct.pack_into("!H", short, ip + 10, checksum(bytes(short[ip:payload])))
+    if short[ip + 9] == IPPROTO_UDP:
+        struct.pack_into("!H", short, payload + 4, length - payload)
+    return short
+
+
 def flood_frame(source: Address, target: Address) -> bytearray:
     header = Header(IPPROTO_UDP, DISCARD_PORT, DISCARD_PORT)
     return build_frame(source, target, header, FULL_FRAME)
 
 
+def label_count(frame: bytes) -> int:
+    count, bottom = 0, frame[12:ETHERNET_HEADER] != _MPLS_ETHERTYPE
+    while not bottom:
+        count += 1
+        bottom = bool(frame[ETHERNET_HEADER + LABEL_BYTES * count - 2] & 1)
+    return count
+
+
 def labels_of(frame: bytes) -> list[Label]:
     """Return the frame's label stack, outermost first."""
-    labels: list[Label] = []
-    bottom = frame[12:ETHERNET_HEADER] != _MPLS_ETHERTYPE
-    while not bottom:
-        start = ETHERNET_HEADER + LABEL_BYTES * len(labels)
-        label, bottom = _dissect_label(frame[start : start + LABEL_BYTES])
-        labels.append(label)
-    return labels
+    starts = range(ETHERNET_HEADER, ETHERNET_HEADER + LABEL_BYTES * label_count(frame), LABEL_BYTES)
+    return [_dissect_label(frame[start : start + LABEL_BYTES]) for start in starts]
 
 
 @lru_cache(maxsize=1 << 16)
-def _dissect_label(entry: bytes) -> tuple[Label, bool]:
+def _dissect_label(entry: bytes) -> Label:
     shim = MPLS(entry)
-    return Label(shim.label, shim.cos, shim.ttl), bool(shim.s)
+    return Label(shim.label, shim.cos, shim.ttl)
 
 
-def packet_number(frame: bytes, label_count: int = 0) -> int:
-    number: int = STAMP.unpack_from(frame, STAMP_OFFSET + LABEL_BYTES * label_count)[1]
-    return number
+def stamp_of(frame: bytes, labels: int = 0) -> tuple[int, int, int]:
+    return STAMP.unpack_from(frame, STAMP_OFFSET + LABEL_BYTES * labels)

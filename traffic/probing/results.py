@@ -1,9 +1,12 @@
 """The `verification` object of the JSON. Keys that end in `_bps` hold emulated bit/s."""
 
-from collections.abc import Iterable
-from typing import Final, Literal
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import Final, Literal, cast
 
 from typing_extensions import TypedDict
+
+from ..guarantee import RESOLUTION
 
 Verdict = Literal["pass", "inconclusive", "fail"]
 PASS: Final = "pass"
@@ -86,13 +89,18 @@ class IperfRow(TypedDict):
     problem: str | None
 
 
-class Verification(TypedDict):
-    verdict: Verdict
-    reasons: list[str]
-    resolution: float | None
-    excess_resolution: float | None
+class Tally(TypedDict):
+    """A two-way LSP counts once. The resolutions are null if no LSP is proven."""
+
     lsps_tested: int
     lsps_proven: int
+    resolution: float | None
+    excess_resolution: float | None
+
+
+class Verification(Tally):
+    verdict: Verdict
+    reasons: list[str]
     overloaded: bool
     delay_ms: Delay | None
     links_used: int
@@ -107,3 +115,36 @@ class Verification(TypedDict):
     greed: int
     lsps: list[LspRow]
     iperf3: list[IperfRow]
+
+
+def worst_first(lsp: LspRow) -> tuple[int, float]:
+    return -severity(lsp["verdict"]), lsp["sustained_bps"] / lsp["reserved_bps"]
+
+
+def tally(lsps: Sequence[LspRow]) -> Tally:
+    unproven = {lsp["id"] for lsp in lsps if lsp["verdict"] != PASS}
+    proven = [lsp for lsp in lsps if lsp["id"] not in unproven]
+    most = ((lsp["meter"]["most_bps"] or 0) / lsp["allowed_bps"] for lsp in proven if lsp["meter"])
+    return {
+        "lsps_tested": len({lsp["id"] for lsp in lsps}),
+        "lsps_proven": len({lsp["id"] for lsp in proven}),
+        "resolution": _coarsest([1 - lsp["sustained_bps"] / lsp["reserved_bps"] for lsp in proven]),
+        "excess_resolution": _coarsest([share - 1 for share in most]),
+    }
+
+
+def withhold(verification: Verification, lsp_ids: Collection[int], problem: str, why: str) -> None:
+    """Take back the verdicts on these LSPs, and with them any `pass` of the whole."""
+    lsps = verification["lsps"]
+    for lsp in lsps:
+        if lsp["id"] in lsp_ids:
+            lsp.update({"verdict": INCONCLUSIVE, "problems": [problem]})
+    verification["verdict"] = worst([INCONCLUSIVE, *(lsp["verdict"] for lsp in lsps)])
+    others = verification["reasons"] if verification["verdict"] == FAIL else []
+    verification["reasons"] = [why, *others]
+    verification.update(cast(Verification, tally(lsps)))
+
+
+def _coarsest(shares: Sequence[float]) -> float | None:
+    """Round up to a thousandth. A shortfall within the minimum passes, however well it is seen."""
+    return max(RESOLUTION, math.ceil(round(1000 * max(shares), 6)) / 1000) if shares else None

@@ -87,6 +87,22 @@ def test_an_lsp_that_a_failure_moves_during_a_verification_is_not_judged(api, by
     assert [lsp["verdict"] for lsp in verification["lsps"]] == ["inconclusive", bystander]
 
 
+def test_a_verification_of_nothing_or_with_a_switch_missing_is_inconclusive(api):
+    assert api.get("/verifications/latest").status_code == 404
+    assert api.post("/verifications").json()["verdict"] == "inconclusive"
+    add(api)
+    passed = api.post("/verifications").json()
+    assert passed["verdict"] == "pass"
+    revision = api.get("/status").json()["revision"]
+    assert api.get("/verifications/latest").json() == {**passed, "revision": revision}
+
+    api.lab.meanwhile = lambda: setattr(api.server, "missing_switches", lambda: ["c"])
+    for _ in ("lost during the verification", "missing from its start"):
+        doubted = api.post("/verifications").json()
+        assert (doubted["verdict"], doubted["lsps_proven"]) == ("inconclusive", 0)
+        assert doubted["reasons"][0].startswith("The switches of c are missing")
+
+
 def test_stopping_during_a_verification_tells_its_client_and_logs_nothing(monkeypatch, capfd):
     monkeypatch.setattr("mplslab.controller.api.host._FAREWELL_SECONDS", 0.05)
     answered = threading.Event()

@@ -3,12 +3,14 @@ import sys
 
 import pytest
 from PIL import Image
+from support.model_path import paper_verification
 from support.reports import as_run, csv_rows, lsp_row, small_kl1, svg_texts, verification
 from support.sources import CHECKOUT
 
 from mplslab.study import simulate
 from mplslab.study.report import write_figures, write_report
 from mplslab.topologies import InputError, Link, Network, load_network
+from mplslab.traffic.guarantee import Guarantee, Header
 
 
 def test_every_plot_is_written_three_ways_with_the_results_own_numbers(tmp_path):
@@ -34,6 +36,22 @@ def test_every_plot_is_written_three_ways_with_the_results_own_numbers(tmp_path)
     assert max(float(row["share"]) for row in links) == 1
     delivered = [row["delivered_bps"] for row in csv_rows(folder / "delivered-min-hop.csv")]
     assert delivered == ["40000", "30000"]
+
+
+def test_a_verification_gives_its_resolution_and_a_plot_of_delays_only_if_it_has_them(tmp_path):
+    document, network = small_kl1("min-hop")
+    lsps = [Guarantee(n, "1", "2", 20_000, (0,), (16 + n,), Header(17)) for n in range(3)]
+    measured = as_run(document, paper_verification(network, lsps, [None] * 3))
+    write_figures(measured, network, tmp_path)
+    write_report(measured, network, tmp_path / "new.html")
+    write_report(as_run(document, verification([lsp_row(1)])), network, tmp_path / "old.html")
+
+    delays = csv_rows(tmp_path / "delay-min-hop.csv")
+    assert [row["p99_ms"] for row in delays] == ["3.0", "4.0", "5.0"]
+    new, old = ((tmp_path / f"{name}.html").read_text("utf-8") for name in ("new", "old"))
+    assert "Resolution 1%" in new
+    assert "No resolution was recorded" in old
+    assert "proven" not in old
 
 
 def test_names_stay_text_in_figures_and_spreadsheets(tmp_path):

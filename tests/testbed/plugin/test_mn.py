@@ -46,7 +46,16 @@ mplslab trace 1 --json
 
 
 def test_packets_bear_out_guarantees_on_a_users_topology_with_tc_links(tmp_path):
-    typed = "lsp add h1 h3 6\nlsp add h2 h4 4\nlsp add h2 h3 1\nmplslab verify --json\n"
+    # A switch that is started again has new sockets, and its old ones count for nothing.
+    typed = """\
+lsp add h1 h3 6
+lsp add h2 h4 4
+lsp add h2 h3 1
+switch s2 stop
+switch s2 start
+sh timeout 60 sh -c 'until mplslab trace 1 && mplslab trace 2; do :; done >/dev/null 2>&1'
+mplslab verify --json
+"""
     command = f"{MN},$EXAMPLES/mininet_dumbbell.py --topo dumbbell --link tc --controller mplslab"
     session = run_shell(command, tmp_path, typed)
     (verification,) = documents(session.output)

@@ -1,15 +1,25 @@
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scapy.contrib.mpls import MPLS
 from scapy.layers.inet import IP
 from scapy.layers.l2 import Ether
+from support.model_path import through_meter
 
-from mplslab.traffic.guarantee import Guarantee, Header, burst_kbits, meter_kbps, wire_bps
-from mplslab.traffic.probing.budget import choose_scale, lsp_packet_hops
+from mplslab.traffic.guarantee import Guarantee, Header, burst_bytes, meter_bps, wire_bps
+from mplslab.traffic.probing.budget import loads_of, lsp_packet_hops
 from mplslab.traffic.probing.evidence import Label
-from mplslab.traffic.probing.packets import STAMP, STAMP_OFFSET, Address, build_frame, labels_of
-from mplslab.traffic.probing.plan import TooMuchTraffic, plan_rounds
+from mplslab.traffic.probing.packets import (
+    STAMP,
+    STAMP_OFFSET,
+    Address,
+    build_frame,
+    labels_of,
+    shortened,
+)
+from mplslab.traffic.probing.plan import SHORTEST_PROBE, TooMuchTraffic, plan_rounds
+from mplslab.traffic.probing.scale import choose_scale
 from mplslab.traffic.probing.schedule import schedule_round
 
 CAPACITIES = [2_000_000] * 6
@@ -25,41 +35,24 @@ guarantee_lists = st.lists(
 )
 
 
-def metered(departures, reserved_bps):
-    """Return the bytes of the window that a token bucket passes."""
-    size = tokens = burst_kbits(reserved_bps) * 125
-    passed, last = 0, departures[0].time
-    for departure in departures:
-        tokens = min(size, tokens + (departure.time - last) * meter_kbps(reserved_bps) * 125)
-        last = departure.time
-        if tokens >= departure.length:
-            tokens -= departure.length
-            passed += departure.length if departure.time >= 0 else 0
-    return passed
-
-
 @settings(max_examples=40)
 @given(guarantee_lists, st.sampled_from([214, 1514]))
-def test_rounding_to_whole_packets_never_takes_an_lsp_below_its_reservation(guarantees, frame):
-    round_ = plan_rounds(guarantees, CAPACITIES, frame, 25_000)[0]
-    departures = schedule_round(guarantees, round_)
-    assert round_.greedy
-    assert max(departure.time for departure in departures) < round_.window
-    for position, guarantee in enumerate(guarantees):
-        own = [departure for departure in departures if departure.lsp == position]
-        reserved_bytes = guarantee.reserved_bps * round_.window / 8
-        passed = metered(own, guarantee.reserved_bps)
-        assert passed >= reserved_bytes
-        assert any(departure.traced for departure in own)
-        if position in round_.greedy:
-            assert sum(departure.length for departure in own) > 1.2 * passed
-        else:
-            assert passed < reserved_bytes + 64
+def test_an_lsp_sends_exactly_its_reservation_and_a_sound_meter_passes_it_all(guarantees, frame):
+    round_ = plan_rounds(loads_of(guarantees), CAPACITIES, frame, 25_000)[0]
+    for position, stream in schedule_round(guarantees, round_).streams.items():
+        reserved = guarantees[position].reserved_bps
+        due, length = stream.due[stream.first :], stream.length[stream.first :]
+        assert due[0] >= 0
+        assert due[-1] <= round_.window
+        assert 0 <= length.sum() - reserved * round_.window / 8 < 64
+        assert stream.traced[0] and stream.traced[-1]
+        probes = through_meter(stream, meter_bps(reserved), burst_bytes(reserved), stall=0.07)
+        assert not np.isnan(probes.passed).any()
 
 
 @given(guarantee_lists, st.integers(400, 5_000))
 def test_every_link_in_use_is_overloaded_in_exactly_one_round(guarantees, budget):
-    rounds = plan_rounds(guarantees, CAPACITIES, 1514, budget)
+    rounds = plan_rounds(loads_of(guarantees), CAPACITIES, 1514, budget)
     floods = [flood for round_ in rounds for flood in round_.floods.items()]
     assert sorted(arc for arc, _ in floods) == sorted({a for p in guarantees for a in p.links})
     for arc, packets in floods:
@@ -69,9 +62,7 @@ def test_every_link_in_use_is_overloaded_in_exactly_one_round(guarantees, budget
 
 def test_a_load_far_beyond_the_budget_is_refused_before_any_packet_is_made():
     with pytest.raises(TooMuchTraffic):
-        plan_rounds(
-            [Guarantee(1, "a", "b", 10**12, (0,), (16,), Header(17))], [10**12], 1514, 25_000
-        )
+        plan_rounds([(10**12, (0,))], [10**12], 1514, 25_000)
 
 
 @given(st.integers(10**6, 10**11), st.integers(1, 500), st.sampled_from([214, 1514]))
@@ -90,6 +81,9 @@ def test_a_probe_has_the_asked_length_and_its_stamp_leaves_the_headers_whole(pro
     packet = Ether(bytes(frame))[IP]
     assert (len(frame), packet.len, packet.flags) == (1514, 1500, "DF")
     assert (packet.proto, packet.tos >> 2) == (protocol, 46)
+    shortest = STAMP_OFFSET + STAMP.size
+    assert shortest == SHORTEST_PROBE
+    assert shortened(frame, shortest) == build_frame(*ends, Header(protocol, 7, 9, 46), shortest)
 
 
 def test_a_label_stack_is_read_outermost_first():

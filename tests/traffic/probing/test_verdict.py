@@ -1,85 +1,155 @@
+"""The verdict on a round over one full link, and what is said of it."""
+
+import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
+from support.model_path import journey, through_link, through_meter
 
-from mplslab.traffic.guarantee import Guarantee, Header
-from mplslab.traffic.probing.evidence import Evidence, Hop, Journey, Label, LspEvidence
-from mplslab.traffic.probing.iperf import plan_iperf
+from mplslab.topologies import Link, Network
+from mplslab.traffic.guarantee import Guarantee, Header, burst_bytes, meter_bps, wire_bps
+from mplslab.traffic.probing.claims import claim
+from mplslab.traffic.probing.evidence import Journey, Label, Sighting
+from mplslab.traffic.probing.iperf import judge_iperf, plan_iperf
 from mplslab.traffic.probing.plan import Round
-from mplslab.traffic.probing.verdict import judge
+from mplslab.traffic.probing.queues import read_links
+from mplslab.traffic.probing.schedule import schedule_meters, schedule_round
+from mplslab.traffic.probing.summary import Summary
+from mplslab.traffic.probing.verdict import judge_load, judge_meter
 
-GUARANTEE = Guarantee(1, "a", "c", 800_000, (0, 2), (16, 17), Header(17, 1, 10_000), 10_000)
-ROUND = Round(window=10, frame_bytes=1514, greedy=frozenset(), floods={})
-RESERVED_BYTES = 1_000_000
+CAPACITY = 10_000_000
+NETWORK = Network.from_links("one", [Link("a", "b", CAPACITY)])
+LSPS = [Guarantee(n, "a", "b", 1_000_000, (0,), (16 + n,), Header(17), 10_000) for n in range(10)]
+ROUND = Round(window=4, frame_bytes=1514, floods={}, greedy=frozenset({9}))
+
+
+def evidence(link_share=1.0, delay=0.0, **machine):
+    schedule = schedule_round(LSPS, ROUND)
+    return replace(through_link(LSPS, schedule, link_share * wire_bps(CAPACITY), delay), **machine)
+
+
+def findings(seen, lsps=LSPS):
+    links = read_links(lsps, [CAPACITY], ROUND, seen)
+    return [judge_load(NETWORK, lsp, n, ROUND, seen, links) for n, lsp in enumerate(lsps)]
+
+
+def verdicts(seen, lsps=LSPS):
+    return [finding.verdict for finding in findings(seen, lsps)]
+
+
+def written_up(seen, meter_window=4, congested=(0,)):
+    summary = Summary(NETWORK, LSPS, 1, 1500, congested=set(congested))
+    schedule = schedule_meters(LSPS, dict.fromkeys(range(10), meter_window), 25_000)
+    for n, lsp in enumerate(LSPS):
+        meter = meter_bps(lsp.reserved_bps), burst_bytes(lsp.reserved_bps)
+        summary.meters[n] = judge_meter(lsp, through_meter(schedule.streams[n], *meter, 0.002))
+    summary.rounds.append((ROUND, findings(seen)))
+    return summary.write_up()
+
+
+def test_sound_lsps_are_proven_to_one_percent_and_a_greedy_one_shows_no_burst():
+    verification = written_up(evidence())
+    assert (verification["verdict"], verification["resolution"]) == ("pass", 0.01)
+    assert claim(verification) == "10 of 10 LSPs are proven to get 99% of their bandwidth or more."
+    greedy = verification["lsps"][9]
+    assert greedy["offered_bps"] > 3.9 * greedy["reserved_bps"]
+    assert greedy["reserved_bps"] < greedy["delivered_bps"] <= greedy["allowed_bps"]
+    assert verification["delay_ms"]["median"] < verification["delay_ms"]["p99"] < 30
+
+
+def test_a_coarse_reading_claims_only_what_it_showed():
+    verification = written_up(evidence(), meter_window=0.25)
+    assert verification["verdict"] == "pass"
+    assert verification["excess_resolution"] > 0.01
+    assert written_up(evidence(), meter_window=0.06)["verdict"] == "inconclusive"
+    # The link is a little slow, but by less than the greedy LSP's burst could explain.
+    verification = written_up(evidence(0.935))
+    assert (verification["verdict"], verification["resolution"] > 0.01) == ("pass", True)
+    assert "99%" not in claim(verification)
+
+
+def test_nothing_is_proven_without_lsps_or_on_a_link_that_was_not_congested():
+    for verification in (Summary(NETWORK, [], 1, 1500).write_up(), written_up(evidence(), 4, ())):
+        assert (verification["verdict"], verification["lsps_proven"]) == ("inconclusive", 0)
+        assert verification["resolution"] is None
+
+
+@pytest.mark.parametrize("share", [0.92, 0.9, 0.5])
+def test_a_slow_link_fails_its_lsps_though_its_queue_lost_nothing(share):
+    for finding in findings(evidence(share)):
+        assert (finding.verdict, "link a → b is too slow" in finding.problems[0]) == ("fail", True)
+
+
+@pytest.mark.parametrize(("lost", "verdict"), [(3, "pass"), (4, "fail"), (300, "fail")])
+def test_an_lsp_may_lose_one_percent_of_its_330_packets(lost, verdict):
+    seen = evidence()
+    seen.lsps[0].arrived[-1 - lost : -1] = np.nan
+    assert verdicts(seen) == [verdict] + ["pass"] * 9
 
 
 def hop(link, *labels):
-    return Hop(link, "a", "b", tuple(Label(value, 5, 64) for value in labels))
-
-
-PLANNED = Journey((hop(0, 16), hop(2, 17)), delivered=True)
-
-
-def finding(delivered=RESERVED_BYTES, journeys=(PLANNED,), **machine):
-    seen = LspEvidence(RESERVED_BYTES, delivered, list(journeys))
-    evidence = Evidence([seen], frozenset(), {}, machine_drops=0, sender_delay=0, switch_delay=0)
-    return judge(GUARANTEE, 0, ROUND, replace(evidence, **machine))
-
-
-@pytest.mark.parametrize(
-    ("delivered", "verdict"),
-    # The meter passes 816 kbit/s for 10 s, and a burst of 200 kbit: 1,045,000 bytes.
-    [(989_999, "fail"), (990_000, "pass"), (1_045_000, "pass"), (1_045_001, "fail")],
-)
-def test_delivery_passes_from_99_percent_up_to_slack_and_burst(delivered, verdict):
-    assert finding(delivered).verdict == verdict
+    return Sighting(link, "a", "b", tuple(Label(value, 5, 64) for value in labels))
 
 
 @pytest.mark.parametrize(
     "hops",
-    [
-        (hop(0, 16), hop(4, 17)),
-        (hop(0, 16), hop(2, 99)),
-        (hop(0, 16), hop(2)),
-        (hop(0, 16), hop(2, 17, 16)),
-        (hop(0, 16), hop(2, 17), hop(3, 18)),
-    ],
+    [[hop(4, 16)], [hop(0, 99)], [hop(0)], [hop(0, 17, 16)], [hop(0, 16), hop(3, 18)]],
     ids=["other link", "other label", "no label", "two labels", "a hop too many"],
 )
 def test_one_stray_packet_fails_an_lsp_that_delivers_everything(hops):
-    stray = Journey(hops, delivered=True)
-    found = finding(journeys=[PLANNED, stray, PLANNED])
+    seen, stray = evidence(), Journey(tuple(hops), delivered=True)
+    seen.lsps[0].journeys.append(stray)
+    found = findings(seen)[0]
     assert (found.verdict, found.journey) == ("fail", stray)
 
 
-@pytest.mark.parametrize("journeys", [[], [Journey((hop(0, 16),), delivered=True)]])
-def test_an_lsp_not_seen_on_all_its_wires_fails(journeys):
-    assert finding(journeys=journeys).verdict == "fail"
+def test_an_lsp_that_was_not_seen_on_its_wires_or_has_the_wrong_class_fails():
+    seen = evidence()
+    seen.lsps[0].journeys[:] = [Journey((), delivered=True)]
+    seen.lsps[1].journeys.append(journey(LSPS[1], traffic_class=4))
+    seen.lsps[2].journeys.append(Journey((), delivered=False))  # as its meter's drops are
+    assert verdicts(seen)[:3] == ["fail", "fail", "pass"]
 
 
-def test_packets_that_the_meter_dropped_are_not_strays():
-    assert finding(journeys=[Journey((), delivered=False), PLANNED]).verdict == "pass"
+@pytest.mark.parametrize(("limit", "verdict"), [(20, "pass"), (19.1, "pass"), (18.9, "fail")])
+def test_a_delay_limit_is_checked_apart_from_queueing_to_a_millisecond_a_link(limit, verdict):
+    limited = [replace(lsp, max_delay=limit) for lsp in LSPS]
+    assert set(verdicts(evidence(delay=0.02), limited)) == {verdict}
 
 
-@pytest.mark.parametrize("delivered", [0, RESERVED_BYTES])
+@pytest.mark.parametrize("lost", [0, 300])
 @pytest.mark.parametrize(
-    "trouble", [{"machine_drops": 1}, {"sender_delay": 0.3}, {"switch_delay": 0.3}]
+    "trouble", [{"machine_drops": 1}, {"sender_delay": 0.16}, {"switch_delay": 0.16}]
 )
-def test_a_slow_machine_neither_passes_nor_fails_an_lsp(delivered, trouble):
-    assert finding(delivered, **trouble).verdict == "inconclusive"
+def test_a_slow_machine_neither_passes_nor_fails_an_lsp(lost, trouble):
+    seen = evidence(**trouble)
+    seen.lsps[0].arrived[100 : 100 + lost] = np.nan
+    assert set(verdicts(seen)) == {"inconclusive"}
 
 
 def test_a_slow_machine_does_not_excuse_an_excess_or_a_detour():
-    assert finding(2 * RESERVED_BYTES, machine_drops=9).verdict == "fail"
-    assert finding(journeys=[Journey((hop(7, 16),), True)], switch_delay=1).verdict == "fail"
+    seen = evidence(switch_delay=1)
+    seen.lsps[0].journeys.append(Journey((hop(7, 16),), True))
+    seen.lsps[9] = through_meter(seen.lsps[9].stream, 1.1e6, burst_bytes(10**6))
+    assert verdicts(seen) == ["fail", *["inconclusive"] * 8, "fail"]
 
 
 @pytest.mark.parametrize(("protocol", "headers"), [("udp", 42), ("tcp", 66)])
 def test_iperf3_is_judged_by_bytes_received_converted_to_frames(protocol, headers):
-    test = plan_iperf(GUARANTEE, protocol, 1514)
-    frames = GUARANTEE.reserved_bps * test.seconds / 8 / test.frame_bytes
-    payload = round(frames * (test.frame_bytes - headers))
-    assert test.delivered_bps(payload) == pytest.approx(GUARANTEE.reserved_bps, rel=1e-4)
-    assert test.passes(payload)
-    assert not test.passes(int(0.97 * payload))
-    assert not test.passes(test.received_bytes('{"error": "unable to connect to server"}'))
+    test = plan_iperf(LSPS[0], protocol, 1514)
+    frames = LSPS[0].reserved_bps * test.seconds / 8 / test.frame_bytes
+
+    def judged(share):
+        received = round(share * frames * (test.frame_bytes - headers))
+        return judge_iperf(test, json.dumps({"end": {"sum_received": {"bytes": received}}}), None)
+
+    assert judged(1)["delivered_bps"] == pytest.approx(LSPS[0].reserved_bps, rel=1e-4)
+    assert [judged(share)["verdict"] for share in (1, 0.97, 0)] == ["pass", "fail", "fail"]
+
+
+@pytest.mark.parametrize(
+    "report", ["", "[]", '{"error": "unable to connect"}', '{"end": {"sum": {"bytes": 375000}}}']
+)
+def test_an_iperf3_report_that_cannot_be_read_is_inconclusive(report):
+    assert judge_iperf(plan_iperf(LSPS[0], "udp", 1514), report, None)["verdict"] == "inconclusive"
