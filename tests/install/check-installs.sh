@@ -1,8 +1,10 @@
 #!/bin/sh
 # Install the last commit from a wheel, an sdist and a git URL, each into a new environment outside
 # the checkout; run the demo there, and fetch the live page. It downloads, so CI does not run it.
+# `lowest` is the wheel with the oldest version of each dependency that pyproject.toml allows;
+# some of those exist only for Python 3.11.
 #
-#     sudo [PYTHON=python3.13] tests/install/check-installs.sh [wheel|sdist|git ...]
+#     sudo [PYTHON=python3.13] tests/install/check-installs.sh [wheel|sdist|git|lowest ...]
 set -eu
 checkout=$(cd "$(dirname "$0")/../.." && pwd)
 python=${PYTHON:-python3}
@@ -15,6 +17,11 @@ git clone --quiet "$checkout" clone
 "$python" -m venv builder
 builder/bin/pip install --quiet build
 builder/bin/python -m build --outdir dist clone >build.log 2>&1 || { cat build.log && exit 1; }
+"$python" - >lowest.txt <<'PYTHON'
+import re, tomllib
+for needed in tomllib.load(open("clone/pyproject.toml", "rb"))["project"]["dependencies"]:
+    print(*re.match(r"([\w-]+)>=([\w.]+)", needed).groups(), sep="==")
+PYTHON
 rm -rf clone
 
 fetch_page() {
@@ -30,16 +37,23 @@ assert parts and all(fetch(urljoin(sys.argv[1], part)).read() for part in parts)
 PYTHON
 }
 
-[ $# -gt 0 ] || set -- wheel sdist git
+[ $# -gt 0 ] || set -- wheel sdist git lowest
 for way; do
+    constraints=/dev/null
     case $way in
+    lowest) source=$(echo dist/*.whl) constraints=lowest.txt ;;
     wheel) source=$(echo dist/*.whl) ;;
     sdist) source=$(echo dist/*.tar.gz) ;;
     git) source=git+file://$checkout ;;
     *) echo "there is no way $way" >&2 && exit 2 ;;
     esac
     "$python" -m venv "$way"
-    "$way/bin/pip" install --quiet "$source"
+    "$way/bin/pip" install --quiet --constraint "$constraints" "$source"
+    "$way/bin/mplslab" --help >"$way.help"
+    sed -n '/^Commands:/,$s/^  \([a-z][a-z-]*\) .*/\1/p' "$way.help" | grep . >"$way.commands"
+    while read -r command; do "$way/bin/mplslab" "$command" --help >/dev/null; done <"$way.commands"
+    "$way/bin/mplslab" simulate kl1 --requests 200 --report "$way-simulated.html"
+    grep -q '<svg' "$way-simulated.html"
     "$way/bin/mplslab" demo --report "$way.html"
     grep -q '<svg' "$way.html"
 
