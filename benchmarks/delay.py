@@ -64,7 +64,7 @@ def measure(testbed, sender, rate):
     lane, count = testbed.lanes[0], rate * SECONDS
     taps = tap(lane.near.inner), tap(lane.far.port)
     programs = ("delay_line", "ovs-vswitchd")
-    before, drops = list(map(cpu_seconds, programs)), testbed.drops().machine
+    before, drops = list(map(cpu_seconds, programs)), testbed.drops()
     start, paused = time.monotonic(), 0
     for number in range(count):
         if (early := start + number / rate - time.monotonic()) > 0:
@@ -75,12 +75,13 @@ def measure(testbed, sender, rate):
     line, switches = (cpu_seconds(p) - was for p, was in zip(programs, before, strict=True))
     left, came = map(stamps, taps)
     excess = sorted((came[number] - left[number]) / 1e6 - DELAYS_MS[0] for number in came)
+    dropped = sum(testbed.drops().since(drops).machine.values())
     shares = (0, 0.5, 0.99, 1)
     figures = " ".join(f"{excess[round(share * (len(excess) - 1))]:7.3f}" for share in shares)
     line_cost, switch_cost = line / count / len(DELAYS_MS), switches / count / len(NODES)
     return (
         f"{rate * len(NODES):>13,} {figures} {1000 * paused:7.3f} {count - len(came):5} "
-        f"{sum(a > b for a, b in pairwise(came)):9} {testbed.drops().machine - drops:7} "
+        f"{sum(a > b for a, b in pairwise(came)):9} {dropped:7} "
         f"{1e6 * line_cost:7.1f} {1e6 * switch_cost:7.1f} {line / SECONDS:10.0%}"
     )
 

@@ -63,7 +63,7 @@ def time_the_wires(progress):
         (pid,) = [pid for pid, line in descendants(os.getpid()).items() if "delay_line" in line]
         os.kill(pid, signal.SIGSTOP)
         found["stalled"] = cross(lanes[0], 9000, 0)
-        found["machine"] = testbed.drops().machine
+        found["machine"] = testbed.drops().machine["delay line"]
         found["stalled_drops"] = testbed.delays.drops()
         os.kill(pid, signal.SIGCONT)
         time.sleep(0.3)
