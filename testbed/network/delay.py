@@ -63,9 +63,8 @@ class LinkDelays:
 
         As a leaf of the shaper, netem would count the packets in flight as queued.
         """
-        names = [f"{prefix}{lane.near.port}"[:15] for prefix in "de"]
-        wires.add_veth(netlink, names[0], {"ifname": names[1]}, wires.CORE_MTU)
-        entrance, outlet = map(socket.if_nametoindex, names)
+        pair = wires.add_end(netlink, f"delay{lane.near.index}")
+        entrance, outlet = socket.if_nametoindex(pair.port), pair.index
         try:
             netlink.tc("add", "netem", entrance, 0x10000, delay=delay * 1000, limit=MOST_IN_FLIGHT)
         except NetlinkError as error:
@@ -74,7 +73,7 @@ class LinkDelays:
                 raise
             return False
         self._netem_devices.append(entrance)
-        silence_ipv6(names)
+        silence_ipv6([pair.port, pair.inner])
         for index in (entrance, outlet):
             netlink.link("set", index=index, state="up")
         wires.add_mirror(netlink, outlet, lane.far.index)

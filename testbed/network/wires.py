@@ -80,7 +80,7 @@ class Lane:
 
 def lay_wire(netlink: IPRoute, near_port: str, far_port: str) -> Lane:
     """Create two switch ports and the wire between them, as yet unshaped."""
-    lane = Lane(_add_end(netlink, near_port), _add_end(netlink, far_port))
+    lane = Lane(add_end(netlink, near_port), add_end(netlink, far_port))
     for direction in (lane, lane.reverse()):
         add_mirror(netlink, direction.near.index, direction.far.index)
     set_wire_up(netlink, lane, up=True)
@@ -109,7 +109,7 @@ def remove_mirror(netlink: IPRoute, source: int) -> None:
     netlink.tc("del", "ingress", source, _INGRESS)
 
 
-def _add_end(netlink: IPRoute, port: str) -> WireEnd:
+def add_end(netlink: IPRoute, port: str) -> WireEnd:
     # The kernel picks a free number. A name made from the port's might not fit, or be taken.
     add_veth(netlink, port, {"ifname": "wire%d"}, CORE_MTU)
     index = netlink.link("get", index=socket.if_nametoindex(port))[0].get_attr("IFLA_LINK")

@@ -44,11 +44,23 @@ h1 ping -c5 -i0.1 -W5 h2
 lsp add h1 h2 1 --max-delay 29
 lsp add h1 h2 1 --max-delay 30 --json
 """
-    flags = "--topo linear,2 --link tc,bw=10,delay=10ms --controller mplslab"
-    session = run_shell(f"/usr/bin/mn --custom $(mplslab plugin) {flags}", tmp_path, typed)
+    # The names of the first switch's ports differ only in the last letter that the kernel allows.
+    (tmp_path / "line.py").write_text("""\
+from mininet.topo import Topo
+
+class Line(Topo):
+    def build(self):
+        chain = [self.addHost("h1"), *map(self.addSwitch, ["aggswitch1", "s2"]), self.addHost("h2")]
+        for ends in zip(chain, chain[1:]):
+            self.addLink(*ends)
+
+topos = {"line": Line}
+""")
+    flags = "--topo line --link tc,bw=10,delay=10ms --controller mplslab"
+    session = run_shell(f"/usr/bin/mn --custom $(mplslab plugin),line.py {flags}", tmp_path, typed)
 
     assert 60 <= float(re.search(r"mdev = ([\d.]+)", session.output)[1]) < 66  # six crossings
     assert session.output.count("delay limit of 29 ms") == 1
     lsp = json.JSONDecoder().raw_decode(session.output[session.output.index("{") :])[0]
-    assert lsp["path"] == ["h1", "s1", "s2", "h2"]
+    assert lsp["path"] == ["h1", "aggswitch1", "s2", "h2"]
     assert (session.status, session.leftovers) == (0, [])
