@@ -36,7 +36,7 @@ class Allocator:
         if not count:
             return picked
         for index, (numbers, lent) in enumerate(zip(self._ranges, self.lent, strict=True)):
-            usable = range(numbers.start, min(numbers.stop, self.highest + 1))
+            usable = range(numbers.start, min(numbers.stop, self.highest + 1), numbers.step)
             for _ in usable if len(lent) < len(numbers) else ():
                 place = self._next[index] % len(usable)
                 number, self._next[index] = usable[place], place + 1
