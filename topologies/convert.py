@@ -17,8 +17,9 @@ def from_networkx(graph: Any, *, default_capacity: str | float | None = None) ->
     >>> len(ring.arcs), ring.arcs[0].capacity
     (8, 1000000000)
     """
+    from .formats.attributes import Edge, Graph, Node, lower_keys
     from .formats.draft import Draft
-    from .formats.graph import Edge, Graph, Node, lower_keys, read_graph
+    from .formats.graph import read_graph
     from .formats.source import Source
 
     default = None
@@ -33,7 +34,7 @@ def from_networkx(graph: Any, *, default_capacity: str | float | None = None) ->
         Edge(str(a), str(b), graph.is_directed(), lower_keys(data), f"edge {a!r} to {b!r}")
         for a, b, data in graph.edges.data()
     ]
-    read_graph(Graph(lower_keys(graph.graph), nodes, edges), draft)
+    read_graph(Graph(lower_keys(graph.graph), nodes, edges, states_direction=True), draft)
     return draft.finish()
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from pathlib import Path
 
 from .checks import MAX_NODES
@@ -12,9 +11,10 @@ from .formats import values
 from .formats.csvfiles import has_rate_third, known_ends
 from .formats.source import read_source
 from .formats.table import Row, Table
+from .formats.times import DATE_ORDERS, FOR_EVER, Times
 from .model import Network
 
-_COLUMNS = ("source", "target", "bandwidth", "arrival", "duration")
+_COLUMNS = ("source", "target", "bandwidth", "arrival", "duration", "departure", "date", "end_date")
 # What a request may ask of its LSP, as `TraceRow` and the API name it.
 LSP_COLUMNS = (
     "setup_priority",
@@ -27,9 +27,6 @@ LSP_COLUMNS = (
 _PROTECTIONS = ("standby", "shared", "local")
 _FAILURES = ("link", "node", "srlg")
 _WEAKEST = 7
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:\.\d+)?)")
-_FOR_EVER = ("inf", "infinity", "forever", "∞")
 
 
 @dataclass(frozen=True)
@@ -55,23 +52,27 @@ def read_requests(
     encoding: str | None = None,
     note: Callable[[str], None] = lambda _: None,
     honour: Collection[str] = (),
+    dates: str | None = None,
 ) -> list[TraceRow]:
     """Return the requests in order of arrival. `note` is told each thing that was assumed.
 
     Only those of `LSP_COLUMNS` that the caller will `honour` are read; the rest are ignored.
     """
+    if dates not in (None, *DATE_ORDERS):
+        raise InputError(f"--dates: {quoted(dates)} is neither day-first nor month-first")
     source = read_source(path, encoding)
+    source.unit_option = "a heading such as 'bandwidth (kbit/s)'"
     table = Table(source, (*_COLUMNS, *honour), 3, has_rate_third)
     rows = list(table)
-    timed = any(row.has("arrival") for row in rows)
-    dated = bool(_DATE.match(rows[0].cell("arrival")))
-    requests = [_request(row, network, timed, dated) for row in rows]
-    if timed:
+    times = Times(table, rows, dates)
+    requests = [_request(row, network, times) for row in rows]
+    if times.timed:
         ordered = sorted(requests, key=lambda request: request.arrival or 0)
         if ordered != requests:
             source.notes.add("The requests are not in order of arrival, and were sorted.")
-        start = (ordered[0].arrival or 0) if dated else 0
-        requests = [replace(r, arrival=(r.arrival or 0) - start) for r in ordered]
+        requests, start = ordered, ordered[0].arrival or 0
+        if times.dated:
+            requests = [replace(r, arrival=round((r.arrival or 0) - start, 6)) for r in ordered]
     elif any(request.duration is not None for request in requests):
         source.notes.add("There are durations but no arrivals: requests arrive one second apart.")
     for sentence in source.notes.sentences():
@@ -79,14 +80,12 @@ def read_requests(
     return requests
 
 
-def _request(row: Row, network: Network, timed: bool, dated: bool) -> TraceRow:
+def _request(row: Row, network: Network, times: Times) -> TraceRow:
     source, target = known_ends(row, network)
     if source == target:
         raise InputError(f"{row.place}: {source!r} is both source and target")
-    if timed and not row.has("arrival"):
-        raise InputError(f"{row.place}: the arrival is empty, though other rows have one")
-    arrival = _moment(row) if dated else _seconds(row, "arrival") if timed else None
-    duration = _seconds(row, "duration") if _limits(row, "duration") else None
+    arrival = times.arrival(row)
+    duration = times.duration(row, arrival)
     request = TraceRow(source, target, row.rate("bandwidth", allow_zero=False), arrival, duration)
     plain = row.table.columns.keys().isdisjoint(LSP_COLUMNS)
     return request if plain else _with_lsp_options(request, row)
@@ -113,7 +112,7 @@ def _with_lsp_options(request: TraceRow, row: Row) -> TraceRow:
 
 
 def _limits(row: Row, field: str) -> bool:
-    return row.has(field) and row.cell(field).lower() not in _FOR_EVER
+    return row.has(field) and row.cell(field).lower() not in FOR_EVER
 
 
 def _whole(row: Row, field: str, low: int, high: int) -> int | None:
@@ -143,20 +142,3 @@ def _choice(row: Row, field: str, choices: tuple[str, ...]) -> str:
             f"{', '.join(choices[:-1])} or {choices[-1]}"
         )
     return row.cell(field).lower()
-
-
-def _seconds(row: Row, field: str) -> float:
-    if clock := _CLOCK.fullmatch(row.cell(field)):
-        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
-    return float(row.time_in("s", field))
-
-
-def _moment(row: Row) -> float:
-    try:
-        moment = datetime.fromisoformat(row.cell("arrival"))
-    except ValueError:
-        raise InputError(
-            f"{row.place}: arrival: {quoted(row.cell('arrival'))} is not a time "
-            "such as 2024-05-31 14:00:00, as the first row has"
-        ) from None
-    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from functools import lru_cache
 
 from .errors import InputError, quoted
 
@@ -19,7 +20,7 @@ _BANDWIDTH = re.compile(
 
 
 def parse_bandwidth(
-    value: str | float, place: str, *, allow_zero: bool = False, plain_unit: int = MBIT
+    value: str | float, place: str, *, allow_zero: bool = False, plain_unit: float = MBIT
 ) -> int:
     """Return bit/s for 10, "500k" or "10 Gbps". `place` starts the error message."""
     match = _BANDWIDTH.fullmatch(str(value).strip())
@@ -31,7 +32,7 @@ def parse_bandwidth(
     number, prefix, unit = match.groups()
     if unit in ("B", "B/s", "B/sec", "Bps"):
         raise InputError(f"{place}: {value!r} reads as bytes; give bit/s, as in 500k or 10 Gbps")
-    exact = Decimal(number) * (_PREFIXES[prefix.lower()] if prefix or unit else plain_unit)
+    exact = Decimal(number) * Decimal(_PREFIXES[prefix.lower()] if prefix or unit else plain_unit)
     if exact > MAX_BANDWIDTH:
         plain = "" if prefix or unit else f" (a plain 1 is {format_rate(plain_unit)})"
         raise InputError(f"{place}: {value!r} is above the limit of 1000 Tbit/s{plain}")
@@ -42,12 +43,24 @@ def parse_bandwidth(
     return round(exact)
 
 
-def parse_unit(text: str, place: str) -> int:
-    """Return the bit/s of a unit such as "kbit/s", "G" or "155M"."""
-    amount = text if text.strip()[:1].isdigit() else f"1 {text.strip()}"
-    if not (text.strip() and _BANDWIDTH.fullmatch(amount)):
-        raise InputError(f"{place}: {quoted(text)} is not a unit such as kbit/s, Gbit/s or 155M")
-    return parse_bandwidth(amount, place)
+def parse_unit(text: str, place: str) -> float:
+    """Return the bit/s of a unit such as "kbit/s", "G", "megabits per second" or "2.5 bit/s"."""
+    try:
+        return _unit(text)
+    except InputError as error:
+        raise InputError(f"{place}{error}") from None
+
+
+@lru_cache(maxsize=256)  # a column of units repeats a few
+def _unit(text: str) -> float:
+    short = re.sub(r"(?i)(?<=[kmgt])(?:ilo|ega|iga|era)(?=b)", "", text.strip())
+    short = re.sub(r"(?i)(?: per |/)s(?:ec(?:ond)?)?$|(?<=bit)s?ps$", "/s", short)
+    amount = short if short[:1].isdigit() else f"1 {short}"
+    if not (short and (match := _BANDWIDTH.fullmatch(amount))):
+        raise InputError(f": {quoted(text)} is not a unit such as kbit/s, Gbit/s or 155M")
+    whole = parse_bandwidth(amount, "")
+    # Counters per interval give units of a few bit/s, which must not be rounded.
+    return float(match[1]) if match[3] and not match[2] and float(match[1]) != whole else whole
 
 
 def to_mbps(bits_per_second: float) -> float:

@@ -66,7 +66,7 @@ def _list_built_in(as_json: bool) -> None:
     out.print(table)
     out.print(
         "\nThe papers' networks are reconstructions. NET may also be a file: GraphML, GML, "
-        "SNDlib, REPETITA, BRITE, node-link JSON, CSV or YAML."
+        "SNDlib, REPETITA, BRITE, node-link JSON, YAML, or a list or a matrix in CSV."
     )
 
 

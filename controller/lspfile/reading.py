@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from ...topologies import InputError, Network
 from ...topologies.errors import quoted
 from ...topologies.formats import values
+from ...topologies.formats.headings import SYNONYMS
 from ...topologies.formats.mistakes import Mistakes, require_version
 from ...topologies.formats.source import Source
 from ...topologies.formats.table import Row, Table
@@ -107,7 +108,7 @@ def _rows(source: Source) -> Iterable[Row]:
     if source.text.strip() == ",".join(COLUMNS):  # the export of no LSPs
         return []
     # A column goes to the setting of its own name before it counts as another's synonym.
-    others = sorted(COLUMNS[len(REQUIRED) :], key=lambda name: name in values.SYNONYMS)
+    others = sorted(COLUMNS[len(REQUIRED) :], key=lambda name: name in SYNONYMS)
     numbers = [s.name for s in SETTINGS.values() if s.kind in ("bandwidth", "number")]
     return Table(source, (*REQUIRED, *others), len(REQUIRED), _is_data, numbers)
 

@@ -200,3 +200,8 @@ def megabits(network):
 
 def assumes(network, *words):
     return any(all(word in sentence for word in words) for sentence in network.assumptions)
+
+
+def totals(network):
+    """Return the number of links, of arcs, and the Mbit/s of all arcs."""
+    return len(network.cables), len(network.arcs), sum(a.capacity for a in network.arcs) / MBIT

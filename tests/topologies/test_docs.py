@@ -18,8 +18,9 @@ def blocks(page, languages):
 
 
 def test_every_example_file_loads_with_nothing_assumed(tmp_path):
-    networks = [load(tmp_path, text) for text in blocks("formats.md", "csv|yaml")]
-    assert [(len(network.nodes), network.assumptions) for network in networks] == [(3, ())] * 3
+    table, matrix, *others = (load(tmp_path, text) for text in blocks("formats.md", "csv|yaml"))
+    assert [(len(each.nodes), each.assumptions) for each in (table, *others)] == [(3, ())] * 3
+    assert (matrix.nodes, len(matrix.cables)) == (("A", "B", "C"), 3)
 
 
 @pytest.mark.parametrize(

@@ -101,7 +101,8 @@ def test_a_bare_edge_list_is_read(tmp_path, text):
         ("source,target,capacity\na,b,0\n", ["capacity 0"]),
         ("source,target,weight\na,b,10\n", ["taken as cost"]),
         ("source,target,capacity\nBern,b,1\nbern,b,1\n", ["differ only in case"]),
-        ("source,target,capacity\na,b,1\nb,a,1\n", ["parallel two-way links"]),
+        ("source,target,capacity\na,b,1\nb,a,1\nb,c,1\n", ["parallel two-way links"]),
+        ("source,target,srlg\na,b,Duct\nb,c,duct\n", ["groups", "differ only in case"]),
         ("source,target,capacity\na,b,1e9\n", ["--unit"]),
     ],
 )
@@ -122,7 +123,7 @@ def test_a_likely_slip_is_pointed_out(tmp_path, text, words):
         ("source,target,capacity\na,b,-5\n", "line 2: capacity: '-5' is negative"),
         ("source,target,capacity\na,b,nan\n", "'nan' is not a bandwidth"),
         ("source,target,capacity\na,b,10 MB\n", "reads as bytes"),
-        ("source,target,capacity\na,b,1e10\n", "above the limit"),
+        ("source,target,capacity\na,b,1e16\n", "above the limit"),
         ("source,target,capacity,cost\na,b,1,inf\n", "line 2: cost: 'inf' is not a finite"),
         ("source,target,capacity,delay\na,b,1,-1\n", "line 2: delay: '-1' is negative"),
         ("source,target,capacity,directed\na,b,1,maybe\n", "'maybe' is neither true"),

@@ -154,7 +154,7 @@ def test_options_that_nothing_honours_are_named_as_ignored(tmp_path):
     text = f"{LSP_HEADER}1,2,1,3,1,4,2500,local,node\n"
     (row,) = requests(tmp_path, text, honour=["max_hops"], note=notes.append)
     assert row == TraceRow("1", "2", MBIT, max_hops=4)
-    assert "Ignored columns: 5 ('Setup priority'" in notes[0]
+    assert "Ignored columns: 5" in notes[0] and "'Setup priority'" in notes[0]
 
 
 @pytest.mark.parametrize(

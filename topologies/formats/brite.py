@@ -6,6 +6,7 @@ from ..model import Link
 from ..units import MBIT
 from . import values
 from .draft import UNSTATED, Draft
+from .remarks import Rates
 from .sections import counted_sections, section
 
 _TITLE = re.compile(r"(Nodes|Edges)\s*:\s*\(\s*(\d{1,12})\s*\)\s*:?", re.IGNORECASE)
@@ -20,7 +21,8 @@ def read_brite(draft: Draft) -> None:
     for place, (node, x, y, *_) in nodes:
         point = values.coordinate(x, place), values.coordinate(y, place)
         draft.coordinates[draft.names[node]] = point
-    if source.unit is None:
+    unit = Rates(source, "capacity").stated
+    if unit is None:
         draft.notes.add("BRITE states no unit: it is read as Mbit/s (--unit changes that).")
     columns = "id from to length delay bandwidth as_from as_to type"
     for place, row in section(sections, "edges", columns, source):
@@ -31,7 +33,9 @@ def read_brite(draft: Draft) -> None:
             delay = "0"
         capacity = UNSTATED
         if values.coordinate(bandwidth, f"{place}: bandwidth") != _NOT_SET:
-            capacity = values.rate(bandwidth, f"{place}: bandwidth", source.unit or MBIT)
+            capacity = values.rate(bandwidth, f"{place}: bandwidth", unit or MBIT)
         milliseconds = values.amount(delay, f"{place}: delay")
         draft.add_link(Link(*ends, capacity, delay=milliseconds, directed=rest[-1] == "D"), place)
+    draft.notes.ignored("columns", ["AS", "degrees", "length", "type"])
+    draft.settle_directions(stated=True)
     draft.join_opposites()

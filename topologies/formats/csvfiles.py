@@ -1,12 +1,10 @@
-"""Networks, demands and pairs in CSV."""
-
-import re
-import unicodedata
+"""Lists of links and of pairs in CSV."""
 
 from ..errors import InputError
 from ..model import Link, Network, Pair
 from . import values
-from .draft import UNSTATED, Demands, Draft
+from .attributes import labelled_capacity
+from .draft import Draft
 from .source import Source
 from .table import Row, Table
 
@@ -15,16 +13,21 @@ _LINK_COLUMNS = ("source", "target", "capacity", "cost", "delay", "directed", "c
 
 def has_rate_third(cells: list[str]) -> bool:
     """Tell a row such as a,b,10 from a header or a title."""
-    return len(cells) == 3 and bool(re.fullmatch(r"[\d.,]+ ?([kmgt][a-z/]*)?", cells[2].lower()))
+    return len(cells) == 3 and values.is_quantity(cells[2])
 
 
 def read_links(draft: Draft) -> None:
-    for row in Table(draft.source, _LINK_COLUMNS, 2, has_rate_third):
+    # Only a table from the Topology Zoo has speeds in its labels.
+    from_zoo = "LinkLabel" in draft.source.text[:2000] and not draft.source.choices.legacy
+    table = Table(draft.source, _LINK_COLUMNS + ("label",) * from_zoo, 2, has_rate_third)
+    for row in table:
         source, target = (draft.add_node(end, end, row.place) for end in row.ends())
         link = Link(
             source,
             target,
-            row.rate("capacity") if row.has("capacity") else UNSTATED,
+            row.rate("capacity")
+            if row.has("capacity")
+            else labelled_capacity([row.cell("label")], draft),
             row.amount("cost") if row.has("cost") else 1,
             row.time_in("ms", "delay") if row.has("delay") else 0,
             values.name_set(row.cell("colours")),
@@ -32,35 +35,15 @@ def read_links(draft: Draft) -> None:
             srlg=values.risk_groups(row.cell("srlg")),
         )
         draft.add_link(link, row.place)
-    _note_likely_slips(draft)
-
-
-def _note_likely_slips(draft: Draft) -> None:
-    """Nothing but the rows says which nodes and links there are, so point out the doubtful."""
-    spellings: dict[str, str] = {}
-    for name in draft.names.values():
-        folded = "".join(unicodedata.normalize("NFKC", name).casefold().split())
-        if spellings.setdefault(folded, name) != name:
-            heading = "Names that differ only in case or spaces are different nodes"
-            draft.notes.count(heading, f"{spellings[folded]!r} and {name!r}")
-    seen = set()
-    for link in draft.links:
-        if not link.directed and (link.target, link.source) in seen:
-            heading = "Rows that reverse another are parallel two-way links, unless 'directed'"
-            draft.notes.count(heading, f"{link.source} to {link.target}")
-        seen.add((link.source, link.target))
+    # Nothing but the rows says which nodes there are, so point out the doubtful.
+    draft.note_near_names("Nodes", draft.names.values())
+    if draft.settle_directions(stated="directed" in table.columns):
+        draft.join_opposites()
 
 
 def known_ends(row: Row, network: Network) -> Pair:
     source, target = row.ends()
     return network.require_node(source, row.place), network.require_node(target, row.place)
-
-
-def read_demands(source: Source, network: Network) -> Demands:
-    demands = Demands(source.notes)
-    for row in Table(source, ("source", "target", "bandwidth"), 3, has_rate_third):
-        demands.add(*known_ends(row, network), row.rate("bandwidth"), row.place)
-    return demands
 
 
 def read_pairs(source: Source, network: Network) -> tuple[list[Pair], list[float]]:

@@ -5,18 +5,23 @@ import re
 from ..checks import MAX_NODES
 from ..errors import InputError
 from ..model import Network, Pair
-from . import brite, csvfiles, gml, graphml, nodelink, repetita, sndlib
-from .draft import MAX_LINKS, Draft
+from . import brite, csvfiles, demands, edgelist, gml, graphml, matrix, nodelink, repetita, sndlib
+from .attributes import Graph, lower_keys
+from .draft import MAX_LINKS, Demands, Draft
+from .foreign import foreign_xml, refuse_foreign
+from .graph import DEMAND_KEYS
 from .header import NoHeaderError
 from .source import Source
-from .xmltree import parse_xml
+from .xmltree import Element, parse_xml
 
 NETWORK_FORMATS = "GraphML, GML, SNDlib, REPETITA, BRITE, node-link JSON, YAML or CSV"
+_DEMAND_FORMATS = "demands must be a list or a matrix in CSV or JSON, or SNDlib, REPETITA or TOTEM"
 
 # What a line near the top looks like in each format. The earliest such line decides.
 _SIGNS = re.compile(
     r"""
     \A\s*(?:(?P<xml><[?!a-z])|(?P<json>(?://.*\n\s*)*+\{|\[\s*[\[{"\]]))
+    | \A(?:[ \t]*(?:\#.*)?\n)*+(?P<edgelist>[^\n{:]+[ \t,;]\{(?:'.*)?\}[ \t]*$)
     | ^[ \t]*(?:
         (?P<sndlib>\?SNDlib|(?:META|NODES|DEMANDS)[ \t]*\([ \t]*\)?[ \t]*$)
       | (?P<repetita>(?-i:NODES|DEMANDS)[ \t]+\d+[ \t]*$)
@@ -29,7 +34,7 @@ _SIGNS = re.compile(
 )
 _YAML_KEY = re.compile(r"^(?:---|[a-z_]+:(?:\s|$))", re.MULTILINE)
 _LINK_SIGNS = {"xml": r"<(?:edge|link)\s", "gml": r"edge\s*\[", "json": r'"source"'}
-_LINK_SIGNS |= dict.fromkeys(("csv", "brite", "repetita"), r"\n[^\w\n]*\w")
+_LINK_SIGNS |= dict.fromkeys(("csv", "brite", "repetita", "edgelist"), r"\n[^\w\n]*\w")
 _LOOK_AHEAD = 2**16
 
 
@@ -40,6 +45,8 @@ def format_of(source: Source) -> str:
 
 def read_network(source: Source, default_capacity: int | None = None) -> Network:
     draft = Draft(source, default_capacity)
+    if not source.choices.legacy:
+        refuse_foreign(source)
     kind = format_of(source)
     _refuse_too_many_links(source, kind)
     match kind:
@@ -55,6 +62,8 @@ def read_network(source: Source, default_capacity: int | None = None) -> Network
             brite.read_brite(draft)
         case "gml":
             gml.read_gml(draft)
+        case "edgelist":
+            edgelist.read_edge_list(draft)
         case "yaml":
             _read_yaml(draft)
         case _:
@@ -74,20 +83,19 @@ def _read_xml(draft: Draft) -> None:
     root = parse_xml(draft.source)
     if root.tag == "graphml":
         graphml.read_graphml(root, draft)
-    elif root.tag == "network":
+    elif _is_sndlib(root):
         sndlib.read_network(sndlib.parse_tree(root, draft.source), draft)
     else:
-        raise InputError(
-            f"{draft.source.name}: XML that starts with <{root.tag[:40]}> "
-            "is neither GraphML nor an SNDlib network"
-        )
+        raise foreign_xml(draft.source, root.tag)
+
+
+def _is_sndlib(root: Element) -> bool:
+    return root.tag == "network" and bool(root.all("networkStructure") or root.all("demands"))
 
 
 def _read_json(draft: Draft) -> None:
     document = nodelink.parse_json(draft.source)
-    keys = set(document) if isinstance(document, dict) else set()
-    # JSON is YAML too. Ours differs from node-link JSON by its version, or by listing no nodes.
-    if "links" in keys and "directed" not in keys and ("version" in keys or "nodes" not in keys):
+    if nodelink.is_our_format(document, draft.source.choices.legacy):
         _read_yaml(draft)
     else:
         nodelink.read_node_link(document, draft)
@@ -100,33 +108,60 @@ def _read_yaml(draft: Draft) -> None:
 
 
 def _read_table(draft: Draft) -> None:
+    source = draft.source
+    if not (source.choices.legacy or source.choices.columns) and matrix.read_capacities(draft):
+        return
     try:
         csvfiles.read_links(draft)
     except NoHeaderError:
-        source = draft.source
         if _YAML_KEY.match(next(source.lines(), ("", ""))[1]):
             _read_yaml(draft)
             return
         start = source.text.lstrip()[:60].partition("\n")[0]
         raise InputError(
             f"{source.name}: not {NETWORK_FORMATS} with the columns source, target and capacity; "
-            f"it starts with {start!r}"
+            f"it starts with {start!r}; if it lists links, name its columns with --columns"
         ) from None
 
 
 def read_demands(source: Source, network: Network) -> dict[Pair, int]:
-    kind = format_of(source)
-    if kind == "xml":
-        instance = sndlib.parse_tree(parse_xml(source), source)
-        demands = sndlib.read_demands(instance, source, network.require_node)
-    elif kind == "sndlib":
-        demands = sndlib.read_demands(sndlib.parse_native(source), source, network.require_node)
-    elif kind == "repetita":
-        demands = repetita.read_demands(source, network)
-    elif kind == "csv":
-        demands = csvfiles.read_demands(source, network)
-    else:
-        raise InputError(f"{source.name}: demands must be in SNDlib, REPETITA or CSV format")
-    if not demands.by_pair:
+    refuse_foreign(source)
+    match format_of(source):
+        case "xml":
+            found = _xml_demands(source, network)
+        case "json":
+            found = _json_demands(source, network)
+        case "sndlib":
+            found = sndlib.read_demands(sndlib.parse_native(source), source, network.require_node)
+        case "repetita":
+            found = repetita.read_demands(source, network)
+        case "csv":
+            found = demands.read_table(source, network)
+        case _:
+            raise InputError(f"{source.name}: this seems to be a network; {_DEMAND_FORMATS}")
+    if not found.by_pair:
         raise InputError(f"{source.name}: the file has no demand between two nodes")
-    return demands.by_pair
+    return found.by_pair
+
+
+def _xml_demands(source: Source, network: Network) -> Demands:
+    root = parse_xml(source)
+    if root.tag == "TrafficMatrixFile":
+        return demands.read_totem(root, source, network.require_node)
+    if not (_is_sndlib(root) or root.all("demands")):
+        raise InputError(f"{source.name}: <{root.tag[:40]}> is not SNDlib; {_DEMAND_FORMATS}")
+    return sndlib.read_demands(sndlib.parse_tree(root, source), source, network.require_node)
+
+
+def _json_demands(source: Source, network: Network) -> Demands:
+    listed, unit = nodelink.parse_json(source), ""
+    positions = matrix.by_position(network.nodes)
+    if isinstance(listed, dict):
+        order = lower_keys(listed).get("nodes")
+        graph = Graph(nodelink.graph_attributes(lower_keys(listed)))
+        if key := next((key for key in (*DEMAND_KEYS, "matrix") if key in graph.attributes), None):
+            listed, unit = graph.attributes.pop(key), graph.unit("bandwidth")
+            source.notes.ignored("keys", graph.attributes.keys() - graph.used)
+            if isinstance(order, list) and all(isinstance(name, str) for name in order):
+                positions = order
+    return demands.read_json(listed, source, network.require_node, positions, unit)

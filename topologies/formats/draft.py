@@ -1,5 +1,6 @@
 """A network as a reader collects it. The defaults that all formats share are applied here."""
 
+import unicodedata
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
@@ -102,6 +103,40 @@ class Draft:
             self.notes.count("Links of capacity 0 stay, but carry nothing", _ends(link))
         self.links.append(link)
 
+    def settle_directions(self, *, stated: bool, quiet: bool = False) -> bool:
+        """Make each entry one direction if --links says so, or every one has its reverse.
+
+        If the file has `stated` what its entries are, that holds. Return whether they changed.
+        """
+        choice = self.source.choice("links")
+        if not (choice or quiet or self.source.choices.legacy):
+            choice = "one-way" if self._lists_both_directions(stated) else ""
+        if choice:
+            one_way = choice == "one-way"
+            self.links = [x if x.back else replace(x, directed=one_way) for x in self.links]
+        return bool(choice)
+
+    def _lists_both_directions(self, stated: bool) -> bool:
+        listed = {(link.source, link.target) for link in self.links if not link.directed}
+        mirrored = [x for x in self.links if not x.directed and (x.target, x.source) in listed]
+        everywhere = len(mirrored) == len(self.links) > 0
+        if everywhere and not stated:
+            self.note_both_directions()
+        elif everywhere or not stated:
+            heading = (
+                "Entries listed in reverse too are parallel two-way links "
+                "(--links one-way makes each one direction)"
+            )
+            for link in mirrored:
+                self.notes.count(heading, _ends(link))
+        return everywhere and not stated
+
+    def note_both_directions(self) -> None:
+        self.notes.add(
+            "Every link is also listed in reverse, so each entry is one direction "
+            "(--links two-way makes them parallel links)."
+        )
+
     def join_opposites(self, cables: Iterable[Hashable] | None = None) -> None:
         """Make one link of each two opposite arcs; with `cables`, only of those on the same."""
         joined: list[Link] = []
@@ -119,7 +154,7 @@ class Draft:
                 self.notes.add("Two opposite arcs are taken as one link, and fail together.")
             for link in joined:
                 if link.directed:
-                    self.notes.count("One-way links", _ends(link))
+                    self.notes.count("One-way links (--links two-way changes that)", _ends(link))
         self.links = joined
 
     def finish(self) -> Network:
@@ -128,6 +163,7 @@ class Draft:
             raise InputError(f"{self.source.name}: the file has no links{hint}")
         self._fill_capacities()
         self._note_parts()
+        self.note_near_names("Shared-risk groups", (g for x in self.links for g in sorted(x.srlg)))
         if len(set(self.coordinates.values())) < 2:
             self.coordinates = {}
         on_earth = all(abs(x) <= 360 and abs(y) <= 90 for x, y in self.coordinates.values())
@@ -166,6 +202,14 @@ class Draft:
                 unstated = True
         if self.default_capacity is not None and not unstated:
             self.notes.add("--default-capacity changes nothing: every link has a capacity.")
+
+    def note_near_names(self, what: str, names: Iterable[str]) -> None:
+        spellings: dict[str, str] = {}
+        for name in dict.fromkeys(names):
+            folded = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+            if spellings.setdefault(folded, name) != name:
+                heading = f"{what} whose names differ only in case or spaces are different"
+                self.notes.count(heading, f"{spellings[folded]!r} and {name!r}")
 
     def _note_parts(self) -> None:
         neighbours: dict[str, list[str]] = {name: [] for name in self.names.values()}

@@ -5,12 +5,14 @@ import re
 from dataclasses import dataclass, field
 
 from ..errors import InputError, quoted
+from .attributes import Attributes, Edge, Graph, Node, label_of
 from .draft import Draft
-from .graph import Attributes, Edge, Graph, Node, label_of, read_graph
+from .graph import read_graph
 from .graphml import centre, drawn_edge
 from .source import MAX_NESTING, Source
 
 _TOKEN = re.compile(r'\n|#[^\n]*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
+_BLOCKS = {"node", "edge", "graphics", "labelgraphics", "node_default", "edge_default"}
 _CHARACTER = re.compile(r"&#?\w{1,10};")
 
 
@@ -36,6 +38,11 @@ def read_gml(draft: Draft) -> None:
         draft.notes.add(f"Only the first of the file's {len(graphs)} graphs is read.")
     from_yed = document.values.get("creator") == "yFiles"
     graph = Graph(graphs[0].values)
+    graph.states_direction = "directed" in graph.attributes or "multigraph" in graph.attributes
+    if "comment" in document.values:
+        source.titles.append(("the file's comment", document.values["comment"]))
+    parts = (graphs[0], *graphs[0].all("node"), *graphs[0].all("edge"))
+    source.notes.ignored("blocks", {name for part in parts for name, _ in part.blocks} - _BLOCKS)
 
     def required(block: _Block, key: str) -> str:
         if key not in block.values:

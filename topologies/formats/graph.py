@@ -1,85 +1,45 @@
-"""Graphs with attributes, which GraphML, GML, node-link JSON and NetworkX all come down to."""
+"""Networks from and to the graphs that GraphML, GML, JSON and NetworkX all come down to."""
 
 import json
-from collections.abc import Hashable
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError, quoted
-from ..model import Link, Network, Switch
+from ..model import Network, Pair, Switch
 from ..selection import weights_of
-from ..units import MBIT, format_rate, parse_unit, to_mbps
-from . import values
-from .draft import UNSTATED, Demands, Draft
-from .speeds import speed_in_label
+from ..units import MBIT, to_mbps
+from . import demands, values
+from .attributes import VERSION_KEY, Attributes, Edge, Graph, LinkReader, Node, lower_keys
+from .draft import Draft
+from .headings import find_fields
+from .matrix import by_position
 
-VERSION_KEY = "mplslab_version"
 VERSIONS = (1, 2)  # 2 added shared-risk groups
 
-Attributes = dict[str, Any]
-
-_LINK_FIELDS = ("capacity", "cost", "delay", "colours", "srlg")
-# Only the first counts: the Zoo derives LinkType from LinkLabel, and finds "T2" in "KreoNet2".
-_LABEL_KEYS = ("linklabel", "linktype", "label", "edge label")
 _GEOGRAPHIC_KEYS = (("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"))
-
-
-@dataclass(slots=True)
-class Node:
-    id: Hashable
-    label: str
-    attributes: Attributes
-    place: str
-
-
-@dataclass(slots=True)
-class Edge:
-    source: Hashable
-    target: Hashable
-    directed: bool
-    attributes: Attributes
-    place: str = ""
-
-
-@dataclass
-class Graph:
-    """The keys of all attributes are in lower case."""
-
-    attributes: Attributes = field(default_factory=dict)
-    nodes: list[Node] = field(default_factory=list)
-    edges: list[Edge] = field(default_factory=list)
-
-
-def lower_keys(attributes: dict[Any, Any]) -> Attributes:
-    return {str(key).lower(): value for key, value in attributes.items() if value is not None}
-
-
-def label_of(attributes: Attributes) -> str:
-    return str(attributes.get("label") or attributes.get("name") or "")
+_TITLE_KEYS = ("name", "label", "title", "comment", "description", "desc", "note", "notes")
+_GRAPH_KEYS = (*_TITLE_KEYS, VERSION_KEY, "directed", "multigraph", "node_default", "edge_default")
+_NODE_KEYS = ("id", "label", "name", "node_capacity")
+_SWITCH_KEYS = ("dpid", "host_port", "host_ip", "host_mac")
+DEMAND_KEYS = ("demands", "traffic_matrix", "demand_matrix", "traffic", "tm")
 
 
 def read_graph(graph: Graph, draft: Draft) -> None:
-    ours = VERSION_KEY in graph.attributes
+    ours, attributes = graph.ours, graph.attributes
     if ours:
-        check_version(graph.attributes[VERSION_KEY], draft.source.name)
+        check_version(attributes[VERSION_KEY], draft.source.name)
+    else:
+        titles = (key for key in _TITLE_KEYS if key in attributes)
+        draft.source.titles += [(f"the graph's {key}", str(attributes[key])) for key in titles]
     from_zoo = any("internal" in node.attributes for node in graph.nodes)
+    from_zoo |= "Topology Zoo" in str(attributes.get("creator")) and not draft.source.choices.legacy
     if from_zoo and all(str(node.id).isdecimal() for node in graph.nodes):
         graph.nodes.sort(key=lambda node: str(node.id).zfill(20))
     draft.name_nodes([(node.id, node.label, node.place) for node in graph.nodes])
-    _read_points(graph, draft)
-    on_cables = ours and all({"arc", "cable"} <= edge.attributes.keys() for edge in graph.edges)
-    cables = None
-    if on_cables:
-        graph.edges.sort(key=lambda edge: values.whole(edge.attributes["arc"], edge.place))
-        cables = [str(e.attributes["cable"]) for e in graph.edges if e.source != e.target]
-    for edge in graph.edges:
-        draft.add_link(_link(edge, graph, draft), edge.place)
-    if from_zoo:
-        _sort_zoo_links(draft)
-    draft.join_opposites(cables)
+    point_keys = _read_points(graph, draft)
+    _read_links(graph, draft, from_zoo)
     try:
-        _read_traffic(graph.attributes, draft, ours)
+        (_read_own_traffic if ours else _read_traffic)(graph, draft)
     except (TypeError, AttributeError, ValueError, RecursionError) as error:
         if isinstance(error, InputError):
             raise
@@ -87,8 +47,32 @@ def read_graph(graph: Graph, draft: Draft) -> None:
             f"{draft.source.name}: the graph's pairs, weights, demands or sizes are malformed"
         ) from None
     if ours:
-        draft.name = str(graph.attributes.get("name", draft.name))
+        draft.name = str(attributes.get("name", draft.name))
     _read_equipment(graph, draft, ours)
+    known = {*_NODE_KEYS, *point_keys, *(_SWITCH_KEYS if ours else ())}
+    draft.notes.ignored(
+        "attributes of nodes", {k for n in graph.nodes for k in n.attributes} - known
+    )
+    unused = attributes.keys() - graph.used - set(_GRAPH_KEYS)
+    if from_zoo:  # which has thirty on where its map came from
+        unused = {key for key in unused if isinstance(attributes[key], list | dict)}
+        draft.notes.add("The Topology Zoo's description of the network is ignored.")
+    draft.notes.ignored("attributes of the graph", unused)
+
+
+def _read_links(graph: Graph, draft: Draft, from_zoo: bool) -> None:
+    cables = None
+    if graph.ours and all({"arc", "cable"} <= edge.attributes.keys() for edge in graph.edges):
+        graph.edges.sort(key=lambda edge: values.whole(edge.attributes["arc"], edge.place))
+        cables = [str(e.attributes["cable"]) for e in graph.edges if e.source != e.target]
+    reader = LinkReader(graph, draft)
+    for edge in graph.edges:
+        draft.add_link(reader.link(edge), edge.place)
+    if draft.settle_directions(stated=graph.states_direction or from_zoo, quiet=graph.ours):
+        cables = None
+    if from_zoo:
+        _sort_zoo_links(draft)
+    draft.join_opposites(cables)
 
 
 def version_of(network: Network) -> int:
@@ -104,8 +88,8 @@ def check_version(version: object, place: str) -> None:
         )
 
 
-def _read_points(graph: Graph, draft: Draft) -> None:
-    """Take longitudes and latitudes if any node has them, else plain positions."""
+def _read_points(graph: Graph, draft: Draft) -> tuple[str, ...]:
+    """Take longitudes and latitudes if any node has them, else plain positions; return the keys."""
     for keys in (*_GEOGRAPHIC_KEYS, ("x", "y"), None):
         for node in graph.nodes:
             point = [node.attributes.get(k) for k in keys] if keys else node.attributes.get("pos")
@@ -116,69 +100,12 @@ def _read_points(graph: Graph, draft: Draft) -> None:
             draft.coordinates[draft.names[node.id]] = (x, y)
         if draft.coordinates:
             draft.geographic = keys in _GEOGRAPHIC_KEYS
-            return
+            return keys or ("pos",)
+    return ()
 
 
 def _listed(point: Any) -> list[Any]:
     return point.strip("()[]!").split(",") if isinstance(point, str) else list(point)
-
-
-@lru_cache(maxsize=256)
-def _link_keys(keys: tuple[str, ...]) -> dict[str, str]:
-    """Return the key that holds each field. The Zoo's LinkSpeed has its unit in another key."""
-    usable = [key for key in keys if key != "linkspeed" or "linkspeedunits" not in keys]
-    return {name: usable[at] for name, at in values.find_fields(usable, _LINK_FIELDS).items()}
-
-
-def _link(edge: Edge, graph: Graph, draft: Draft) -> Link:
-    attributes, place = edge.attributes, edge.place
-    keys = _link_keys(tuple(attributes))
-    stated = {
-        name: attributes[key]
-        for name, key in keys.items()
-        if name == "colours" or str(attributes[key]).strip().lower() not in values.MISSING
-    }
-
-    def unit_of(name: str) -> str:
-        return values.heading(keys[name]).unit or str(graph.attributes.get(f"{name}_unit", ""))
-
-    if "linkspeedraw" in attributes and "capacity" not in stated:
-        stated_capacity = values.rate(attributes["linkspeedraw"] or 0, f"{place}: LinkSpeedRaw", 1)
-        capacity = stated_capacity or _labelled_capacity(attributes, draft)
-    elif "capacity" in stated:
-        unit = parse_unit(unit_of("capacity"), place) if unit_of("capacity") else draft.source.unit
-        capacity = values.rate(stated["capacity"], f"{place}: capacity", unit or MBIT)
-    else:
-        capacity = _labelled_capacity(attributes, draft)
-    cost = values.amount(stated.get("cost", 1), f"{place}: cost")
-    if keys.get("cost") == "weight" and cost != 1:
-        draft.notes.add("A link's weight is taken as its cost, not as its capacity.")
-    delay = 0.0
-    if "delay" in stated:
-        delay = values.time_in("ms", stated["delay"], f"{place}: delay", unit_of("delay"))
-    ports = None
-    if VERSION_KEY in graph.attributes and {"source_port", "target_port"} <= attributes.keys():
-        near, far = (values.whole(attributes[f"{end}_port"], place) for end in ("source", "target"))
-        ports = (near, far)
-    ends = draft.node(edge.source, place), draft.node(edge.target, place)
-    colours = values.name_set(stated.get("colours", ()))
-    srlg = values.risk_groups(stated.get("srlg", ()))
-    return Link(*ends, capacity, cost, delay, colours, edge.directed, ports, srlg=srlg)
-
-
-def _labelled_capacity(attributes: Attributes, draft: Draft) -> int:
-    labels = [str(attributes[key]).strip() for key in _LABEL_KEYS if key in attributes][:1]
-    if "linkspeedunits" in attributes:
-        labels.append(f"{attributes.get('linkspeed', '')} {attributes['linkspeedunits']}")
-    for label in labels:
-        if speed := speed_in_label(label):
-            example = f"{quoted(label)} is {format_rate(speed.bits_per_second)}"
-            if speed.exact:
-                draft.notes.count("Link capacities read from labels", example)
-                return speed.bits_per_second
-            heading = "Links labelled with a range or a bound get its lowest figure"
-            return draft.guess_capacity(speed.bits_per_second, heading, example)
-    return UNSTATED
 
 
 def _sort_zoo_links(draft: Draft) -> None:
@@ -193,31 +120,74 @@ def _sort_zoo_links(draft: Draft) -> None:
     draft.links = sorted(links, key=lambda x: (index[x.source], index[x.target], -x.capacity))
 
 
-def _read_traffic(attributes: Attributes, draft: Draft, ours: bool) -> None:
+def _listing(graph: Graph, key: str) -> Any:
+    """Return a list or a mapping. GraphML has neither, so there they are JSON in a string."""
+    value = graph.attributes.get(key)
+    if isinstance(value, str) and (graph.ours or value.lstrip()[:1] in ("[", "{")):
+        value = json.loads(value)
+    if not (graph.ours or isinstance(value, list | tuple | dict)):
+        return ()
+    graph.used.add(key)
+    return value or ()
+
+
+def _read_own_traffic(graph: Graph, draft: Draft) -> None:
     place = f"{draft.source.name}: the graph's attributes"
 
-    def listed(key: str) -> Any:
-        """GraphML has no lists, so there they are JSON in a string."""
-        value = attributes.get(key, ()) if ours else ()
-        return json.loads(value) if isinstance(value, str) else value
-
-    def pair(source: object, target: object) -> tuple[str, str]:
+    def pair(source: object, target: object) -> Pair:
         return draft.node(str(source), place), draft.node(str(target), place)
 
-    matrix = attributes.get("demands")
-    if isinstance(matrix, dict):  # {source: {target: demand}}, as TopoHub writes it
-        demands, unit = Demands(draft.notes), draft.source.unit or MBIT
-        for source, row in matrix.items():
-            for target, demand in row.items():
-                demands.add(*pair(source, target), values.rate(demand, place, unit), place)
-        draft.details |= {"demands": demands.by_pair, "weights": weights_of(demands.by_pair)}
+    if isinstance(graph.attributes.get("demands"), dict):  # set in NetworkX, after to_networkx
+        _read_traffic(graph, draft)
         return
     draft.details |= {
-        "pairs": tuple(pair(*ends) for ends in listed("pairs")),
-        "weights": tuple(values.amount(weight, place) for weight in listed("weights")),
-        "demands": {pair(a, b): values.rate(demand, place) for a, b, demand in listed("demands")},
-        "sizes": tuple(values.rate(size, place) for size in listed("sizes")),
+        "pairs": tuple(pair(*ends) for ends in _listing(graph, "pairs")),
+        "weights": tuple(values.amount(weight, place) for weight in _listing(graph, "weights")),
+        "demands": {pair(a, b): values.rate(x, place) for a, b, x in _listing(graph, "demands")},
+        "sizes": tuple(values.rate(size, place) for size in _listing(graph, "sizes")),
     }
+
+
+def _read_traffic(graph: Graph, draft: Draft) -> None:
+    """Read another program's demands and pairs, which name nodes by their ids or their names."""
+    source = draft.source
+    nodes = {name: name for name in draft.names.values()} | {
+        str(key): name for key, name in draft.names.items()
+    }
+
+    def node(name: str, place: str) -> str:
+        return nodes.get(name) or draft.node(name, place)
+
+    weights: dict[Pair, float | None] = {}
+    with_demand = []
+    for at, entry in enumerate(() if graph.ours else _listing(graph, "pairs")):
+        place = f"{source.name}, pairs[{at}]"
+        if not isinstance(entry, dict):
+            entry = dict(zip(("source", "target", "weight")[: len(entry)], entry, strict=True))
+        keys, cells = list(entry), [values.node_id(cell) for cell in entry.values()]
+        found = find_fields(keys, ("source", "target", "weight", "bandwidth"))
+        source.notes.ignored("keys of pairs", set(keys) - {keys[at] for at in found.values()})
+        if not {"source", "target"} <= found.keys():
+            raise InputError(f"{place}: a pair needs a source and a target")
+        pair = node(cells[found["source"]], place), node(cells[found["target"]], place)
+        weights[pair] = values.amount(cells[found["weight"]], place) if "weight" in found else None
+        if "bandwidth" in found:
+            with_demand.append({keys[at]: cells[at] for f, at in found.items() if f != "weight"})
+    listed = next(filter(None, (_listing(graph, key) for key in DEMAND_KEYS)), with_demand)
+    profile: dict[Pair, int] = {}
+    if listed:
+        if with_demand and listed is not with_demand:
+            source.notes.ignored("keys of pairs", ["demand"])
+        positions = by_position([str(key) for key in draft.names])
+        unit = graph.unit("bandwidth")
+        profile = demands.read_json(listed, source, node, positions, unit).by_pair
+        if graph.unit("capacity") and not (unit or source.unit):
+            source.notes.add("The unit of the capacities is not taken for the demands.")
+    mix = weights_of({pair: profile.get(pair, 0) for pair in weights or profile})
+    if any(weight is not None for weight in weights.values()):
+        mix = tuple(1 if weight is None else weight for weight in weights.values())
+    mix = mix if any(mix) else ()
+    draft.details |= {"pairs": tuple(weights), "demands": profile, "weights": mix}
 
 
 def _read_equipment(graph: Graph, draft: Draft, ours: bool) -> None:

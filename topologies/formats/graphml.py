@@ -6,8 +6,9 @@ from xml.etree import ElementTree
 
 from ..errors import InputError
 from ..model import Network
+from .attributes import Attributes, Edge, Graph, Node, label_of
 from .draft import Draft
-from .graph import Attributes, Edge, Graph, Node, graph_of, label_of, read_graph
+from .graph import graph_of, read_graph
 from .xmltree import Element
 
 _MAX_DEFAULTS = 100  # each is copied to every node or edge
@@ -22,6 +23,9 @@ def read_graphml(root: Element, draft: Draft) -> None:
         draft.notes.add(f"Only the first of the file's {len(graphs)} graphs is read.")
     reader = _Reader(root, draft)
     graph = Graph(reader.attributes(graphs[0]))
+    graph.states_direction = "edgedefault" in graphs[0].attributes
+    for description in (*root.all("desc"), *graphs[0].all("desc")):
+        draft.source.titles.append((f"line {description.line}", description.text))
     groups = set(reader.collect(graphs[0], graph))
     # The boxes that yEd draws around groups are nodes in the file, but not in the network.
     groups -= {end for edge in graph.edges for end in (edge.source, edge.target)}
@@ -37,6 +41,8 @@ class _Reader:
         for key in root.all("key"):
             key_id = self.required(key, "id")
             self.names[key_id] = key.attributes.get("attr.name", key_id).lower()
+            if about := key.attributes.get("unit") or key.text_at("desc"):
+                self.source.titles.append((f"line {key.line}", f"{self.names[key_id]}: {about}"))
             for kind, defaults in self.defaults.items():
                 if key.attributes.get("for", "all") in (kind, "all") and key.text_at("default"):
                     defaults[self.names[key_id]] = key.text_at("default")
@@ -73,10 +79,13 @@ class _Reader:
                 ends = self.required(element, "source"), self.required(element, "target")
                 found = self.attributes(element)
                 stated = element.attributes.get("directed")
+                graph.states_direction |= bool(stated)
                 one_way = stated in ("true", "1") if stated else directed
                 graph.edges.append(drawn_edge(Edge(*ends, one_way, found, place)))
             elif element.tag == "hyperedge":
                 raise InputError(f"{place}: a hyperedge is no link; replace it with a node")
+            elif element.tag not in ("data", "desc"):
+                self.source.notes.ignored("elements", [element.tag])
 
 
 def _drawing(data: Element) -> Attributes:

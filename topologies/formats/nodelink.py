@@ -3,11 +3,16 @@
 import json
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from . import values
+from .attributes import Attributes, Edge, Graph, Node, label_of, lower_keys
 from .draft import Draft
-from .graph import Edge, Graph, Node, label_of, lower_keys, read_graph
+from .foreign import AS_CSV
+from .graph import DEMAND_KEYS, VERSIONS, read_graph
+from .headings import find_fields
 from .source import MAX_NESTING, Source
+
+_STRUCTURE = ("nodes", "directed", "multigraph")
 
 
 def parse_json(source: Source) -> Any:
@@ -29,35 +34,94 @@ def parse_json(source: Source) -> Any:
     return document
 
 
+def is_our_format(document: Any, legacy: bool) -> bool:
+    """JSON is YAML too. Tell ours from node-link JSON, which may have a version of its own."""
+    if not isinstance(document, dict) or "links" not in document or "directed" in document:
+        return False
+    if legacy:
+        return "version" in document or "nodes" not in document
+    from .yamlfile import LINK_KEYS, NETWORK_KEYS, NODE_KEYS  # PyYAML takes a while to import
+
+    nodes, links = (document.get(key) or [] for key in ("nodes", "links"))
+    if not (isinstance(nodes, list) and isinstance(links, list)):
+        return False
+    top, of_nodes, of_links = (
+        {key.lower() for entry in entries if isinstance(entry, dict) for key in entry}
+        for entries in ([document], nodes, links)
+    )
+    if "id" in of_nodes or not top <= set(NETWORK_KEYS):
+        return False
+    fits = of_nodes <= set(NODE_KEYS) and of_links <= set(LINK_KEYS)
+    if "version" in document:
+        return fits or document["version"] in map(str, VERSIONS)
+    names = {str(node.get("name") if isinstance(node, dict) else node) for node in nodes}
+    by_name = not nodes or all(str(x.get("source")) in names for x in links if isinstance(x, dict))
+    only_ours = {"pairs", "sizes", "directed", "back", "ports"} & (top | of_links)
+    return fits and by_name and bool(not nodes or only_ours or {"dpid", "capacity"} & of_nodes)
+
+
+def graph_attributes(found: Attributes) -> Attributes:
+    """Return what a document says of the whole graph, at its top or in a section for that."""
+    attributes = {key: value for key, value in found.items() if key not in _STRUCTURE}
+    for section in ("meta", "metadata", "info", "graph"):
+        if isinstance(attributes.get(section), dict):
+            attributes |= lower_keys(attributes.pop(section))
+    if isinstance(attributes.get("units"), dict):
+        attributes |= {f"{k}_unit": v for k, v in lower_keys(attributes.pop("units")).items()}
+    if not attributes.get("graph"):  # NetworkX 1 wrote an empty list
+        attributes.pop("graph", None)
+    return attributes
+
+
 def read_node_link(document: Any, draft: Draft) -> None:
     name = draft.source.name
-    found = lower_keys(document) if isinstance(document, dict) else {}
+    found = lower_keys(document) if isinstance(document, dict) else {"links": document}
     edge_key = "links" if "links" in found else "edges"
-    if not (isinstance(found.get("nodes"), list) and isinstance(found.get(edge_key), list)):
-        raise InputError(f"{name}: node-link JSON needs the lists 'nodes' and 'links' or 'edges'")
-    graph = Graph(lower_keys(found["graph"]) if isinstance(found.get("graph"), dict) else {})
-    for index, entry in enumerate(found["nodes"]):
+    nodes = found.get("nodes", [])
+    if isinstance(nodes, dict) and all(isinstance(entry, dict) for entry in nodes.values()):
+        nodes = [entry | {"id": key} for key, entry in nodes.items()]
+    if not (isinstance(nodes, list) and isinstance(found.get(edge_key), list)):
+        hint = "give it with --demands" if found.keys() & set(DEMAND_KEYS) else AS_CSV
+        raise InputError(
+            f"{name}: JSON with the keys {quoted(list(found)[:6])} is not a known network format: "
+            f"node-link JSON needs the lists 'nodes' and 'links' or 'edges'; {hint}"
+        )
+    graph = Graph(graph_attributes({k: v for k, v in found.items() if k != edge_key}))
+    if draft.source.choices.legacy:
+        graph = Graph(lower_keys(found["graph"]) if isinstance(found.get("graph"), dict) else {})
+    for index, entry in enumerate(nodes):
         attributes = lower_keys(entry) if isinstance(entry, dict) else {"id": entry}
-        node_id = _id(attributes.get("id", attributes.get("name", index)))
+        node_id = values.node_id(attributes.get("id", attributes.get("name", index)))
         # A number is only an id, but any other id is the name that the user chose.
         label = label_of(attributes) if node_id.isdigit() else ""
         graph.nodes.append(Node(node_id, label, attributes, f"{name}, nodes[{index}]"))
     directed = values.truth(found.get("directed", False), f"{name}: directed")
+    # A graph that is no multigraph has no parallel links, so there a reverse is the same link.
+    multigraph = found.get("multigraph")
+    graph.states_direction = multigraph is True or ("directed" in found and multigraph is not False)
     for index, entry in enumerate(found[edge_key]):
-        place = f"{name}, {edge_key}[{index}]"
-        attributes = lower_keys(entry) if isinstance(entry, dict) else {}
-        ends = values.find_fields(list(attributes), ("source", "target"))
-        if len(ends) < 2:
-            raise InputError(f"{place}: a link needs a source and a target")
-        source, target = (_id(list(attributes.values())[at]) for at in ends.values())
-        graph.edges.append(Edge(source, target, directed, attributes, place))
+        graph.edges.append(_edge(entry, directed, f"{name}, {edge_key}[{index}]"))
+    if not nodes:
+        ends = {end: edge.place for edge in graph.edges for end in (edge.source, edge.target)}
+        graph.nodes = [Node(end, "", {}, place) for end, place in ends.items()]
     _resolve_positions(graph)
     read_graph(graph, draft)
 
 
-def _id(value: object) -> str:
-    """Spell an id as Python does: a list was a tuple, such as a grid's (0, 1)."""
-    return f"({', '.join(map(_id, value))})" if isinstance(value, list) else str(value)
+def _edge(entry: Any, directed: bool, place: str) -> Edge:
+    if isinstance(entry, list) and len(entry) in (2, 3):
+        data = entry[2] if entry[2:] else {}
+        entry = {"source": entry[0], "target": entry[1]} | (
+            data if isinstance(data, dict) else {"capacity": data}
+        )
+    attributes = lower_keys(entry) if isinstance(entry, dict) else {}
+    keys = list(attributes)
+    ends = find_fields(keys, ("source", "target"))
+    if len(ends) < 2:
+        hint = "; a matrix goes with --demands, or in a CSV file" if isinstance(entry, list) else ""
+        raise InputError(f"{place}: a link needs a source and a target{hint}")
+    source, target = (values.node_id(attributes.pop(keys[at])) for at in ends.values())
+    return Edge(source, target, directed, attributes, place)
 
 
 def _resolve_positions(graph: Graph) -> None:

@@ -6,6 +6,8 @@ from ..errors import InputError
 from ..model import Link, Network
 from . import values
 from .draft import Demands, Draft
+from .matrix import by_position as in_numeric_order
+from .remarks import Rates
 from .sections import counted_sections, section
 from .source import Source
 
@@ -28,7 +30,7 @@ def read_graph(draft: Draft) -> None:
     from_defo = all(row[0].startswith("Link_") for _, row in edges)
     draft.geographic = not from_defo
     delay_unit = "ms" if from_defo else "us"
-    unit = _unit(source)
+    unit = _unit(source, "capacity")
     draft.notes.add(f"Delays are read as {'milli' if from_defo else 'micro'}seconds.")
     for place, row in edges:
         start, end, weight, bandwidth, delay = row[1:6]
@@ -41,6 +43,11 @@ def read_graph(draft: Draft) -> None:
             directed=True,
         )
         draft.add_link(link, place)
+    if "demands" in sections:
+        draft.notes.add("The file's demands are ignored, unless it is given with --demands too.")
+    if any(len(row) > 6 for _, row in edges):
+        draft.notes.add("The columns after a link's delay are ignored.")
+    draft.settle_directions(stated=True)
     draft.join_opposites()
 
 
@@ -49,7 +56,7 @@ def read_demands(source: Source, network: Network) -> Demands:
     if "nodes" in sections and "demands" not in sections:
         raise InputError(f"{source.name}: this is a network; give its .demands file")
     by_position = {str(position): node for position, node in enumerate(network.nodes)}
-    demands, unit = Demands(source.notes), _unit(source)
+    demands, unit = Demands(source.notes), _unit(source, "bandwidth")
     used: set[str] = set()
     for place, row in section(sections, "demands", "label src dest bw", source):
         start, end, bandwidth = row[1:4]
@@ -63,6 +70,10 @@ def read_demands(source: Source, network: Network) -> Demands:
         demands.add(
             by_position[start], by_position[end], values.rate(bandwidth, place, unit), place
         )
+    if in_numeric_order(network.nodes) != list(network.nodes):
+        source.notes.add(
+            "Positions follow the order of the network's file, not its nodes' numbers."
+        )
     if len(used) < len(by_position):
         source.notes.add(
             f"The demands name nodes by position, and only {len(used)} of {len(by_position)}; "
@@ -71,7 +82,10 @@ def read_demands(source: Source, network: Network) -> Demands:
     return demands
 
 
-def _unit(source: Source) -> int:
-    if source.unit is None:
-        source.notes.add("REPETITA states no unit: it is read as kbit/s (--unit changes that).")
-    return source.unit or _KBIT
+def _unit(source: Source, field: str) -> float:
+    if unit := Rates(source, field).stated:
+        return unit
+    source.notes.add(
+        f"REPETITA states no unit: it is read as kbit/s ({source.unit_option} changes that)."
+    )
+    return _KBIT

@@ -12,6 +12,7 @@ from ..selection import weights_of
 from ..units import MAX_BANDWIDTH, MBIT, format_rate
 from . import values
 from .draft import UNSTATED, Demands, Draft
+from .remarks import Rates
 from .source import Source
 from .xmltree import Element
 
@@ -63,6 +64,7 @@ class Instance:
     demands: list[_Demand] = field(default_factory=list)
     unit: str = ""
     limits_paths: bool = False
+    other_sections: set[str] = field(default_factory=set)
 
 
 def parse_native(source: Source) -> Instance:
@@ -74,8 +76,10 @@ def parse_native(source: Source) -> Instance:
         if section == "META":
             key, _, value = line.partition("=")
             instance.unit = value.strip() if key.strip().lower() == "unit" else instance.unit
+        elif section == "ADMISSIBLE_PATHS":
+            instance.limits_paths = True
         elif section not in _LINES:
-            instance.limits_paths |= section == "ADMISSIBLE_PATHS"
+            instance.other_sections.add(section)
         elif not (match := _LINES[section][0].fullmatch(line)):
             raise InputError(f"{place}: expected '{_LINES[section][1]}', not {quoted(line)}")
         elif section == "NODES":
@@ -120,6 +124,11 @@ def _section_lines(source: Source) -> Iterator[tuple[str, str, str]]:
 
 def parse_tree(root: Element, source: Source) -> Instance:
     instance = Instance(unit=root.text_at("meta", "unit"))
+    instance.other_sections = {x.tag for x in root.children} - {
+        "meta",
+        "networkStructure",
+        "demands",
+    }
     for node in root.all("networkStructure", "nodes", "node"):
         point = [axis.text for name in "xy" for axis in node.all("coordinates", name)]
         instance.nodes.append(_Node(source.place(node.line), node.attributes.get("id", ""), point))
@@ -145,7 +154,7 @@ def parse_tree(root: Element, source: Source) -> Instance:
 
 
 def read_network(instance: Instance, draft: Draft) -> None:
-    unit = _unit(instance, draft.source)
+    unit = _unit(instance, draft.source, "capacity")
     draft.name_nodes([(node.name, node.name, node.place) for node in instance.nodes])
     for place, name, point in instance.nodes:
         if len(point) == 2:
@@ -167,12 +176,16 @@ def read_network(instance: Instance, draft: Draft) -> None:
         ends = draft.node(link.source, link.place), draft.node(link.target, link.place)
         capacity = _capacity(link, unit, draft)
         draft.add_link(Link(*ends, capacity, cost, directed=one_way), link.place)
+    if not draft.settle_directions(stated=False) and one_way and listed:
+        draft.note_both_directions()
     draft.join_opposites()
+    if any(link.modules for link in instance.links):
+        draft.notes.add("The prices of modules and of setting a link up are ignored.")
     demands = read_demands(instance, draft.source, draft.node).by_pair
     draft.details |= {"pairs": tuple(demands), "demands": demands, "weights": weights_of(demands)}
 
 
-def _capacity(link: _Link, unit: int, draft: Draft) -> int:
+def _capacity(link: _Link, unit: float, draft: Draft) -> int:
     installed = values.rate(link.installed, link.place, unit)
     largest = max((values.rate(size, link.place, unit) for size in link.modules), default=0)
     if installed or not largest:
@@ -183,21 +196,24 @@ def _capacity(link: _Link, unit: int, draft: Draft) -> int:
 
 def read_demands(instance: Instance, source: Source, node: Callable[[str, str], str]) -> Demands:
     """`node(name, place)` returns the network's node of that name."""
-    unit, demands = _unit(instance, source), Demands(source.notes)
+    unit, demands = _unit(instance, source, "bandwidth"), Demands(source.notes)
     for place, start, end, routing_unit, value in instance.demands:
         bandwidth = round(values.rate(value, place, unit) * values.amount(routing_unit, place))
         demands.add(node(start, place), node(end, place), bandwidth, place)
     if demands.by_pair and not any((b, a) in demands.by_pair for a, b in demands.by_pair):
         source.notes.add("No demand has a reverse; each is routed one way, from source to target.")
+    source.notes.ignored("sections", instance.other_sections)
     if instance.limits_paths:
         source.notes.add("The demands' admissible paths and hop limits are ignored.")
     return demands
 
 
-def _unit(instance: Instance, source: Source) -> int:
+def _unit(instance: Instance, source: Source, kind: str) -> float:
     """Return the stated unit, else Mbit/s; but bit/s if the numbers are too large for those."""
     if source.unit:
         return source.unit
+    if not instance.unit and (remarked := Rates(source, kind).stated):
+        return remarked
     sizes = [(x.place, size) for x in instance.links for size in (x.installed, *x.modules)]
     sizes += [(demand.place, demand.value) for demand in instance.demands]
     largest = max((values.coordinate(size, place) for place, size in sizes), default=0)
@@ -206,6 +222,6 @@ def _unit(instance: Instance, source: Source) -> int:
     if unit != stated:
         source.notes.add(
             f"The file states {f'the unit {quoted(instance.unit)}' if instance.unit else 'no unit'}"
-            f"; a plain 1 is read as {format_rate(unit)} (--unit changes that)."
+            f"; a plain 1 is read as {format_rate(unit)} ({source.unit_option} changes that)."
         )
     return unit

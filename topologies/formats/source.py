@@ -3,10 +3,12 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from pathlib import Path
 
+from ..choices import Choices
 from ..errors import InputError, quoted, suggest
 from .decoding import decode
 
@@ -19,6 +21,16 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"\xfd7zXZ": "compressed with xz; unpack it first",
     b"BZh91AY": "compressed with bzip2; unpack it first",
+    b"\x93NUMPY": "a NumPy array; save it as text with numpy.savetxt",
+    **dict.fromkeys(
+        (b"\x80\x02", b"\x80\x03", b"\x80\x04", b"\x80\x05"),
+        "a Python pickle, which could run code; save a matrix with numpy.savetxt, "
+        "and a graph with networkx.write_graphml",
+    ),
+    b"MATLAB ": "MATLAB's data; save the matrix as text with writematrix",
+    b"\x89HDF": "in HDF5; save the table as CSV",
+    b"PAR1\x15": "in Parquet; save the table as CSV",
+    b"SQLite format 3": "an SQLite database; if it is a state file, give it with --state",
     b"%PDF-": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -31,7 +43,10 @@ _FENCE = re.compile(r"\A\s*```\w*$|^```\s*\Z", re.MULTILINE)  # around text copi
 _PLAIN_FORMS = {"\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\u2028": " ", "\u2029": " "}
 # Programs in C leave a NUL, DOS ends a file with Ctrl-Z, and joined files repeat the mark.
 _PLAIN_FORMS |= dict.fromkeys("\0\x1a\ufeff\u200b", "")
+_COMMENT = re.compile(r"^[ \t\"]*(?:#|%|//)(.*)|<!--((?s:.{0,1000}?))-->", re.MULTILINE)
+_MAX_COMMENTS = 1000
 _EXAMPLES = 3
+_IGNORED_SHOWN = 20
 
 
 @dataclass
@@ -39,6 +54,7 @@ class Notes:
     """What a reader assumed or dropped. Cases of one kind make one sentence."""
 
     _cases: dict[str, list[str]] = field(default_factory=dict)
+    _ignored: dict[str, dict[str, None]] = field(default_factory=dict)
 
     def add(self, sentence: str) -> None:
         self._cases.setdefault(sentence, [])
@@ -46,24 +62,51 @@ class Notes:
     def count(self, heading: str, example: str) -> None:
         self._cases.setdefault(heading, []).append(example)
 
+    def ignored(self, what: str, names: Iterable[str]) -> None:
+        self._ignored.setdefault(what, {}).update(dict.fromkeys(names))
+
     def sentences(self) -> tuple[str, ...]:
-        return tuple(
-            f"{heading}: {len(cases)} ({_some(cases)})." if cases else heading
+        assumed = (
+            f"{heading}: {len(cases)} ({_some(cases, _EXAMPLES)})." if cases else heading
             for heading, cases in self._cases.items()
         )
+        ignored = (
+            f"Ignored {what}: {len(names)} ({_some(map(quoted, sorted(names)), _IGNORED_SHOWN)})."
+            for what, names in sorted(self._ignored.items())
+            if names
+        )
+        return (*assumed, *ignored)
 
 
-def _some(cases: list[str]) -> str:
+def _some(cases: Iterable[str], most: int) -> str:
     distinct = list(dict.fromkeys(cases))
-    return "; ".join(distinct[:_EXAMPLES] + ["..."] * (len(distinct) > _EXAMPLES))
+    return "; ".join(distinct[:most] + ["..."] * (len(distinct) > most))
 
 
 @dataclass
 class Source:
     name: str  # as the user gave it
     text: str = ""
-    unit: int | None = None  # the bit/s of a plain 1, if the user said so
+    unit: float | None = None  # the bit/s of a plain 1, if the user said so
+    unit_option: str = "--unit"  # how the user can say so
+    choices: Choices = field(default_factory=Choices)
+    consulted: set[str] = field(default_factory=set)  # the choices that mattered
     notes: Notes = field(default_factory=Notes)
+    titles: list[tuple[str, str]] = field(default_factory=list)  # each with where it stands
+
+    def choice(self, name: str) -> str:
+        self.consulted.add(name)
+        return str(getattr(self.choices, name) or "")
+
+    def remarks(self) -> Iterator[tuple[str, str]]:
+        """Yield where each title and comment stands, and its text."""
+        if self.choices.legacy:
+            return
+        yield from self.titles
+        line, seen = 1, 0
+        for match in islice(_COMMENT.finditer(self.text), _MAX_COMMENTS):
+            line, seen = line + self.text.count("\n", seen, match.start()), match.start()
+            yield f"line {line}", match[1] or match[2] or ""
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"
@@ -80,7 +123,7 @@ class Source:
         return InputError(f"{place}: nested deeper than the limit of {MAX_NESTING} levels")
 
 
-def read_source(path: str | Path, encoding: str | None = None, unit: int | None = None) -> Source:
+def read_source(path: str | Path, encoding: str | None = None, unit: float | None = None) -> Source:
     """Read a file. `encoding` counts only if the file is not Unicode."""
     source = Source(str(path), unit=unit)
     # Unlike Path.expanduser, this leaves alone a file called ~something.

@@ -44,6 +44,8 @@ _SPEED = re.compile(
 )
 # Edge e1 is no E1, and Santa Fe has no Fast Ethernet.
 _ONLY_A_NAME = re.compile(r"\b(?:[et]-?\d|[Ff]e)\b")
+# E1/1 and ge-0/0/1 are ports, but OC-3/12 is a choice of speeds.
+_PORT = re.compile(r"\b(?!oc|sts|stm|ds)[a-z]+-?\d+(?:/\d+)+\b(?! ?[kmg]b)", re.IGNORECASE)
 _BOUND = re.compile(r"[<>≤≥]|\b(?:up to|less|under|below|over|above|more|n ?[x*×])")
 
 
@@ -53,9 +55,10 @@ class Speed(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def speed_in_label(label: str) -> Speed | None:
+def speed_in_label(label: str, legacy: bool = False) -> Speed | None:
     """Return the speed that a label tells of, if it does."""
-    text = " ".join(_ONLY_A_NAME.sub("", label[:200]).lower().replace("_", " ").split())
+    label = label[:200] if legacy else _PORT.sub("", label[:200])
+    text = " ".join(_ONLY_A_NAME.sub("", label).lower().replace("_", " ").split())
     matches = list(_SPEED.finditer(text))
     speeds = [speed for speed in map(_speed, matches) if 0 < speed <= MAX_BANDWIDTH]
     if not speeds:

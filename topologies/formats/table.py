@@ -2,26 +2,31 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import islice
 
 from ..errors import InputError, quoted
-from ..units import MBIT, parse_unit
 from . import values
 from .decimals import Decimals
 from .draft import one_line
-from .header import find_header
+from .header import find_header, spaced
+from .headings import RATE_FIELDS, find_fields, find_snapshots, find_units, heading
+from .remarks import Rates, is_rate_unit, names_unit, time_unit
 from .source import Source
 
-_TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")
+TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")
 _ENDS = ("source", "target")
+_NAMES = (*_ENDS, "colours", "srlg", "label")
+_DATE = re.compile(r"\d+\.\d\d?\.\d")
 
 
 class Table:
     """The rows of a file, by the `fields` it may have. The first `required` must be there.
 
     `is_data` tells a first row of data from a header. `numbers` are the fields whose cells show
-    the decimal sign; by default, all but the names of a link.
+    the decimal sign; by default, all but the names of a link. With `snapshots`, rows have times.
     """
 
     def __init__(
@@ -31,47 +36,94 @@ class Table:
         required: int,
         is_data: Callable[[list[str]], bool],
         numbers: Sequence[str] = (),
+        *,
+        snapshots: bool = False,
     ) -> None:
         self.source = source
-        self._number_fields = numbers or [f for f in fields if f not in (*_ENDS, "colours", "srlg")]
+        self._number_fields = numbers or [field for field in fields if field not in _NAMES]
         self._required = fields[:required]
         self._header = find_header(source, fields, is_data)
-        self.columns = values.find_fields(self._header.names, fields)
+        names, legacy = self._header.names, source.choices.legacy
+        self.columns = find_fields(names, fields, legacy)
+        self.unit_columns = {} if legacy else find_units(names, self.columns)
+        self.snapshot_columns = find_snapshots(names, self.columns.values()) if snapshots else []
         self._check_header()
-        self.units = {
-            field: values.heading(self._header.names[at]).unit for field, at in self.columns.items()
-        }
+        self.units = {field: heading(names[at]).unit for field, at in self.columns.items()}
         self._rows = list(self._read_rows())
         self._take_row_of_units()
         if not self._rows:
             raise InputError(f"{source.name}: there are no rows below the header")
         self.decimals = Decimals(self._numbers, self._header.delimiter, source.notes)
+        self._check_counts()
+        self._drop_other_units()
+        used = {*self.columns.values(), *self.unit_columns.values(), *self.snapshot_columns}
+        unused = (name for at, name in enumerate(names) if at not in used)
+        source.notes.ignored("columns", (name for name in unused if name not in ("", "-")))
+        self.rates = {
+            field: Rates(source, field, partial(self._long_numbers, field)) for field in RATE_FIELDS
+        }
+        self.time_unit = cache(partial(time_unit, source))
 
     def __iter__(self) -> Iterator["Row"]:
-        return (Row(self, self.source.place(line), cells) for line, cells in self._rows)
+        return (Row(self, line, cells) for line, cells in self._rows)
+
+    def name(self, field: str) -> str:
+        return self._header.names[self.columns[field]]
+
+    def _long_numbers(self, field: str) -> Iterator[str]:
+        """Yield the numbers without a unit. Only long ones can be large, so spell only those."""
+        for row in self:
+            if not row.unit(field):
+                cell = row.cell(field)
+                yield self.decimals.plain(cell, row.place) if len(cell) > 7 else cell
+
+    def _drop_other_units(self) -> None:
+        """A column called just "unit" may name departments."""
+        for field, at in list(self.unit_columns.items()):
+            if heading(self._header.names[at]).word in ("unit", "units"):
+                units = {cells[at] for _, cells in self._rows if at < len(cells)}
+                if not any(map(is_rate_unit, units)):
+                    del self.unit_columns[field]
+
+    def _check_counts(self) -> None:
+        """Hold a line such as "12 30", for nodes and links, against the rows below it."""
+        if not (counts := self._header.counts):
+            return
+        rows, nodes = len(self._rows), len({row.cell(end) for row in self for end in _ENDS})
+        said = f"The line of counts says {' and '.join(map(str, counts))}"
+        if len(counts) == 2 and rows < counts[1] and rows != counts[0] and 2 * rows != counts[1]:
+            raise InputError(
+                f"{self.source.name}: {counts[1]} rows are announced, but {rows} follow; "
+                "is the file cut off?"
+            )
+        self.source.notes.add(f"{said}; there are {nodes} nodes in {rows} rows.")
 
     def _numbers(self) -> Iterator[str]:
-        return (row.cell(field) for row in self for field in self._number_fields)
+        cells = (row.cell(field) for row in self for field in self._number_fields)
+        return (cell for cell in cells if not _DATE.match(cell))
 
     def _check_header(self) -> None:
         place, names = self.source.place(self._header.line), self._header.names
-        used = {values.heading(names[at]).word for at in self.columns.values()}
+        used = {heading(names[at]).word for at in self.columns.values()}
         unused = [name for at, name in enumerate(names) if name and at not in self.columns.values()]
         for field in self._required:
             if field not in self.columns:
                 raise InputError(f"{place}: there is no column {field!r} among {quoted(names)}")
         for name in unused:
-            if values.heading(name).word in used:
+            if heading(name).word in used and heading(name).legacy:
                 raise InputError(f"{place}: there are two columns {quoted(name)}")
-            self.source.notes.count("Ignored columns", quoted(name))
-        if "cost" in self.columns and "capacity" not in self.columns:
+        if (
+            "cost" in self.columns
+            and "capacity" not in self.columns
+            and self.name("cost") != "cost"
+        ):
             name = names[self.columns["cost"]]
             self.source.notes.add(f"The column {name!r} is taken as cost, not as capacity.")
 
     def _read_rows(self) -> Iterator[tuple[int, list[str]]]:
-        above, delimiter, names = self._header
+        above, delimiter, names, counts = self._header
         lines = islice(io.StringIO(self.source.text), above, None)
-        ended = (line.strip(" \n") + "\n" for line in lines)
+        ended = ((spaced(x) if delimiter == " " else x.strip(" \n")) + "\n" for x in lines)
         reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
         vital = (*self._required, "capacity")
         needed = 1 + max(at for field, at in self.columns.items() if field in vital)
@@ -79,7 +131,7 @@ class Table:
         # An unquoted 1,200 must not spill into the empty column that a trailing comma makes.
         while delimiter == "," and not names[width - 1]:
             width -= 1
-        line = above + 1
+        line, count = above + 1, 0
         try:
             for raw in reader:
                 cells = [cell.strip() for cell in raw]
@@ -88,7 +140,11 @@ class Table:
                     raise InputError(f"{self.source.place(line)}: a quote is never closed")
                 if cells != names and self._holds_data(cells, line):
                     if len(cells) < needed or any(cells[width:]):
-                        raise self._wrong_width(cells, width, line)
+                        if counts[1:] != (count,):
+                            raise self._wrong_width(cells, width, line)
+                        self.source.notes.add(f"Ignored all from line {line} on, past the count.")
+                        return
+                    count += 1
                     yield line, cells
                 line = above + reader.line_num + 1
         except csv.Error as error:
@@ -100,12 +156,22 @@ class Table:
             return False
         if filled[0][0] == "#" and (len(filled) == 1 or filled[0][1:2] in ("", " ", "#")):
             return False
-        if filled[0].casefold().rstrip(":") in _TOTALS:
-            row = Row(self, "", cells)
+        if len(filled) != len(self._header.names) and self._is_footnote(cells, filled):
+            self.source.titles.append((f"line {line}", " ".join(filled)))
+            return False
+        if filled[0].casefold().rstrip(":") in TOTALS:
+            row = Row(self, line, cells)
             if not all(map(row.cell, _ENDS)):
                 self.source.notes.count("Skipped rows of totals", f"line {line}")
                 return False
         return True
+
+    def _is_footnote(self, cells: list[str], filled: list[str]) -> bool:
+        """Tell a line such as "All capacities are in Gbps" from a row."""
+        spaced_words = self._header.delimiter == " " and not any(map(values.is_quantity, filled))
+        return (
+            bool(cells[0]) and (len(filled) == 1 or spaced_words) and names_unit(" ".join(filled))
+        )
 
     def _wrong_width(self, cells: list[str], width: int, line: int) -> InputError:
         delimiter = self._header.delimiter
@@ -126,12 +192,28 @@ class Table:
 
 
 class Row:
-    def __init__(self, table: Table, place: str, cells: list[str]) -> None:
-        self.table, self.place, self._cells = table, place, cells
+    def __init__(self, table: Table, line: int, cells: list[str]) -> None:
+        self.table, self._line, self._cells = table, line, cells
+        self.place = table.source.place(line)
+
+    @property
+    def line(self) -> str:
+        return f"line {self._line}"
+
+    def _at(self, at: int | None) -> str:
+        return self._cells[at] if at is not None and at < len(self._cells) else ""
 
     def cell(self, field: str) -> str:
-        at = self.table.columns.get(field)
-        return self._cells[at] if at is not None and at < len(self._cells) else ""
+        return self._at(self.table.columns.get(field))
+
+    def snapshot(self) -> str:
+        return " ".join(map(self._at, self.table.snapshot_columns))
+
+    def unit(self, field: str) -> str:
+        """Return the unit beside a field's cell, else in its heading, else in a title for times."""
+        beside = self._at(self.table.unit_columns.get(field))
+        unit = self.table.units.get(field, "") if beside.lower() in values.MISSING else beside
+        return unit or ("" if field in RATE_FIELDS else self.table.time_unit(field))
 
     def has(self, field: str) -> bool:
         return self.cell(field).lower() not in values.MISSING
@@ -149,12 +231,9 @@ class Row:
     def amount(self, field: str) -> float:
         return values.amount(*self._number(field))
 
-    def time_in(self, wanted: str, field: str) -> float:
-        return values.time_in(wanted, *self._number(field), self.table.units[field])
+    def time_in(self, wanted: str, field: str, plain_unit: str = "") -> float:
+        return values.time_in(wanted, *self._number(field), plain_unit or self.unit(field))
 
     def rate(self, field: str, *, allow_zero: bool = True) -> int:
-        source = self.table.source
-        unit = source.unit or MBIT
-        if self.table.units[field]:
-            unit = parse_unit(self.table.units[field], f"{source.name}: the {field} column")
-        return values.rate(*self._number(field), unit, allow_zero=allow_zero)
+        rates = self.table.rates[field]
+        return rates.read(*self._number(field), self.unit(field), allow_zero=allow_zero)

@@ -74,6 +74,8 @@ def parse_xml(source: Source) -> Element:
     try:
         parser.Parse(text.encode("utf-8", "replace"), True)
     except expat.ExpatError as error:
+        if error.code == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
+            raise MemoryError from None
         cause = (
             "the XML ends too early; is the file cut off?"
             if error.code in _CUT_OFF

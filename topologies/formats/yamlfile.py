@@ -1,52 +1,79 @@
 """Our own YAML, which can say everything that a network holds. docs/formats.md describes it."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..model import Link, Network, Pair, Switch
 from ..selection import weights_of
-from ..units import MBIT, to_mbps
+from ..units import to_mbps
 from . import values
 from .draft import UNSTATED, Draft, one_line
+from .foreign import AS_CSV
 from .graph import check_version, version_of
+from .remarks import Rates, time_unit
 from .yamltree import Value, parse_yaml
 
-_NETWORK_KEYS = ("links", "version", "name", "nodes", "pairs", "sizes")
-_NODE_KEYS = ("name", "x", "y", "longitude", "latitude", "capacity", "dpid", "host")
+NETWORK_KEYS = ("links", "version", "name", "nodes", "pairs", "sizes")
+NODE_KEYS = ("name", "x", "y", "longitude", "latitude", "capacity", "dpid", "host")
 _WAY_KEYS = ("capacity", "cost", "delay", "colours", "colors")
-_LINK_KEYS = ("source", "target", *_WAY_KEYS, "directed", "ports", "back", "srlg")
+LINK_KEYS = ("source", "target", *_WAY_KEYS, "directed", "ports", "back", "srlg")
 _PAIR_KEYS = ("source", "target", "weight", "demand")
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 Fields = dict[str, Value]
 
 
+class _Units(NamedTuple):
+    capacities: Rates
+    demands: Rates
+    delay: str
+
+
 def read_yaml(draft: Draft) -> None:
     document = parse_yaml(draft.source)
+    keys = document.content if isinstance(document.content, dict) else {}
+    if "edges" in keys and "links" not in keys:
+        keys["links"] = keys.pop("edges")
+    if "links" not in keys and not {"nodes", "pairs", "link"} & keys.keys():
+        raise InputError(
+            f"{draft.source.name}: YAML with the keys {quoted(list(keys)[:6])} is not a known "
+            f"network format, as it has no 'links'; {AS_CSV}"
+        )
     # A later version may have other keys, so look at this one first.
-    if isinstance(document.content, dict) and (version := document.content.get("version")):
+    if version := keys.get("version"):
         check_version(version.text("version"), version.place)
-    top = document.fields("a network", _NETWORK_KEYS, 1)
+    top = document.fields("a network", NETWORK_KEYS, 1)
 
     def listed(key: str) -> list[Value]:
         return top[key].items(key) if key in top else []
 
     if "name" in top:
         draft.name = top["name"].text("name")
-    _read_nodes(listed("nodes"), draft)
+    links = [(entry, _entry(entry, "a link", LINK_KEYS)) for entry in listed("links")]
+    # A file that states its version means what that version says, whatever its comments do.
+    versioned = "version" in top
+    sizes = [found["capacity"].content for _, found in links if "capacity" in found]
+    units = _Units(
+        Rates(draft.source, "capacity", lambda: sizes, fixed=versioned),
+        Rates(draft.source, "bandwidth", fixed=versioned),
+        "" if versioned else time_unit(draft.source, "delay"),
+    )
+    _read_nodes(listed("nodes"), draft, units)
     nodes_are_listed = bool(draft.names)
-    for entry in listed("links"):
-        found = _entry(entry, "a link", _LINK_KEYS)
+    for entry, found in links:
         if not nodes_are_listed:
             for end in ("source", "target"):
                 draft.add_node(_name(found[end]), _name(found[end]), entry.place)
-        draft.add_link(_link(found, draft), entry.place)
-    _read_pairs(listed("pairs"), draft)
+        draft.add_link(_link(found, draft, units), entry.place)
+    stated = any(found.keys() & {"directed", "back", "ports"} for _, found in links)
+    if draft.settle_directions(stated=versioned or stated):
+        draft.join_opposites()
+    _read_pairs(listed("pairs"), draft, units)
     draft.details["sizes"] = tuple(
-        _rate(size, "a size", draft, allow_zero=False) for size in listed("sizes")
+        _rate(size, "a size", units.demands, allow_zero=False) for size in listed("sizes")
     )
 
 
@@ -73,28 +100,27 @@ def _ends(found: Fields, draft: Draft) -> Pair:
     return source, target
 
 
-def _rate(value: Value, what: str, draft: Draft, *, allow_zero: bool = True) -> int:
-    unit = draft.source.unit or MBIT
-    return values.rate(value.text(what), f"{value.place}: {what}", unit, allow_zero=allow_zero)
+def _rate(value: Value, what: str, rates: Rates, *, allow_zero: bool = True) -> int:
+    return rates.read(value.text(what), f"{value.place}: {what}", allow_zero=allow_zero)
 
 
-def _read_nodes(entries: list[Value], draft: Draft) -> None:
+def _read_nodes(entries: list[Value], draft: Draft, units: _Units) -> None:
     capacities, switches, kinds_of_point = {}, {}, set()
     for entry in entries:
         plain = isinstance(entry.content, str)
-        found = {"name": entry} if plain else entry.fields("a node", _NODE_KEYS, 1)
+        found = {"name": entry} if plain else entry.fields("a node", NODE_KEYS, 1)
         name = _name(found["name"])
         if name in draft.names:
             raise InputError(f"{entry.place}: node {name!r} is listed twice")
         draft.add_node(name, name, entry.place)
-        if axes := tuple(key for key in _NODE_KEYS[1:5] if key in found):
+        if axes := tuple(key for key in NODE_KEYS[1:5] if key in found):
             kinds_of_point.add(axes)
             if axes not in (("x", "y"), ("longitude", "latitude")) or len(kinds_of_point) > 1:
                 raise InputError(f"{entry.place}: give nodes x and y, or longitude and latitude")
             x, y = (values.coordinate(*_at(found, axis)) for axis in axes)
             draft.coordinates[name], draft.geographic = (x, y), "latitude" in axes
         if "capacity" in found:
-            capacities[name] = _rate(found["capacity"], "capacity", draft)
+            capacities[name] = _rate(found["capacity"], "capacity", units.capacities)
         if "dpid" in found:
             switches[name] = _switch(found)
         elif "host" in found:
@@ -114,8 +140,8 @@ def _switch(found: Fields) -> Switch:
     return Switch(dpid, port, host["ip"].text("ip"), host["mac"].text("mac").lower())
 
 
-def _link(found: Fields, draft: Draft) -> Link:
-    link = _with_traits(Link(*_ends(found, draft), UNSTATED), found, draft)
+def _link(found: Fields, draft: Draft, units: _Units) -> Link:
+    link = _with_traits(Link(*_ends(found, draft), UNSTATED), found, units)
     if "directed" in found:
         link = replace(link, directed=values.truth(*_at(found, "directed")))
     if "srlg" in found:
@@ -129,19 +155,19 @@ def _link(found: Fields, draft: Draft) -> Link:
         if link.directed:
             raise InputError(f"{found['back'].place}: a directed link has no way back")
         link = replace(
-            link, back=_with_traits(link, found["back"].fields("back", _WAY_KEYS), draft)
+            link, back=_with_traits(link, found["back"].fields("back", _WAY_KEYS), units)
         )
     return link
 
 
-def _with_traits(link: Link, found: Fields, draft: Draft) -> Link:
+def _with_traits(link: Link, found: Fields, units: _Units) -> Link:
     changes: dict[str, Any] = {}
     if "capacity" in found:
-        changes["capacity"] = _rate(found["capacity"], "capacity", draft)
+        changes["capacity"] = _rate(found["capacity"], "capacity", units.capacities)
     if "cost" in found:
         changes["cost"] = values.amount(*_at(found, "cost"))
     if "delay" in found:
-        changes["delay"] = values.time_in("ms", *_at(found, "delay"))
+        changes["delay"] = values.time_in("ms", *_at(found, "delay"), units.delay)
     if colours := found.get("colours") or found.get("colors"):
         changes["colours"] = values.name_set(_texts(colours, "a colour"))
     return replace(link, **changes)
@@ -152,7 +178,7 @@ def _texts(value: Value, what: str) -> list[str]:
     return [item.text(what) for item in listed]
 
 
-def _read_pairs(entries: list[Value], draft: Draft) -> None:
+def _read_pairs(entries: list[Value], draft: Draft, units: _Units) -> None:
     weights: dict[Pair, float] = {}
     demands: dict[Pair, int] = {}
     weighted = False
@@ -166,7 +192,7 @@ def _read_pairs(entries: list[Value], draft: Draft) -> None:
         weights[pair] = values.amount(*_at(found, "weight")) if "weight" in found else 1
         weighted |= "weight" in found
         if "demand" in found:
-            demands[pair] = _rate(found["demand"], "demand", draft)
+            demands[pair] = _rate(found["demand"], "demand", units.demands)
         if demands and len(demands) < len(weights):
             raise InputError(f"{entry.place}: give a demand for every pair, or for none")
     mix = tuple(weights.values()) if weighted else weights_of(demands)
