@@ -42,6 +42,18 @@ class ServerOptions:
         Option(envvar="MPLSLAB_TOKEN", help="The token to require. Default: made up if needed."),
     ] = None
 
+    def has_state_of(self, network: Network) -> bool:
+        """Tell whether there is a state file, and it was made on `network`."""
+        from ...controller.store.state_file import check_state
+
+        if not (self.state and self.state.is_file() and self.state.stat().st_size):
+            return False
+        try:
+            check_state(self.state, network)
+        except InputError:
+            return False
+        return True
+
     def open(self, network: Network) -> Endpoint:
         """Refuse a wrong algorithm, state file or port before anything is built; then listen."""
         from ...algorithms.plugins.registry import create, split_specs
@@ -74,7 +86,7 @@ def serve(
 
     if not (math.isfinite(scale) and scale > 0):
         raise InputError(f"--scale: {scale:g} is not a factor above zero")
-    network = network_options.load()
+    network = network_options.load(options.has_state_of if options.state else None)
     endpoint = options.open(network)
     settings = daemon.Settings(
         network=network,

@@ -1,5 +1,6 @@
 """The network options of the commands that build wires, which can delay packets."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -20,8 +21,8 @@ Delay = Annotated[
 class WiredNetworkOptions(NetworkOptions):
     delay: Delay = False
 
-    def load(self) -> Network:
-        stated = super().load()
+    def load(self, fits: Callable[[Network], bool] | None = None) -> Network:
+        stated = super().load(fits)
         if not self.delay:
             return stated
         network = with_propagation_delays(stated)

@@ -1,11 +1,14 @@
 """The options that choose a network and its traffic, shared by every command that takes NET."""
 
-from dataclasses import dataclass
-from typing import Annotated
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ...topologies import Network, load_network
+from ...topologies import InputError, Network, load_network
+from ...topologies.load import load_legacy
 from ..display.console import note
 
 NET_HELP = "A built-in network (`mplslab topology` lists them), or a file."
@@ -30,7 +33,7 @@ class NetworkOptions:
         str | None,
         Option(
             metavar="FILE",
-            help="Demands (SNDlib, REPETITA, CSV) that give the pairs, weights and PBR profile.",
+            help="Demands, as a list or a matrix, that give the pairs, weights and PBR profile.",
         ),
     ] = None
     default_capacity: Annotated[
@@ -49,19 +52,63 @@ class NetworkOptions:
         str | None,
         Option(metavar="NAME", help="The code page of files that are not Unicode, such as cp1250."),
     ] = None
+    links: Annotated[
+        str | None,
+        Option(
+            metavar="one-way|two-way",
+            help="What each entry of a network file is. "
+            "Default: what the file says, else one-way if every entry has its reverse.",
+        ),
+    ] = None
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="NAMES",
+            help="The columns of a list of links, as in source,target,cost,capacity; - skips one.",
+        ),
+    ] = None
+    layout: Annotated[
+        str | None, Option(metavar="list|matrix", help="For numbers that could be either.")
+    ] = None
+    snapshot: Annotated[
+        str | None,
+        Option(
+            metavar="WHICH",
+            help="Of a series of demands: mean (the default), peak (of each pair), busiest, "
+            "or a number from 1.",
+        ),
+    ] = None
+    demand_unit: Annotated[
+        str | None,
+        Option(metavar="RATE", help="What 1 stands for in the --demands file, if not --unit."),
+    ] = None
 
-    def load(self) -> Network:
-        """Load the network, and say on standard error what had to be assumed."""
-        network = load_network(
-            self.net,
-            shrink=self.shrink,
-            pairs=self.pairs,
-            weights=self.weights,
-            demands=self.demands,
-            default_capacity=self.default_capacity,
-            unit=self.unit,
-            encoding=self.encoding,
-        )
+    def load(self, fits: Callable[[Network], bool] | None = None) -> Network:
+        """Load the network, and say on standard error what had to be assumed.
+
+        `fits` tells whether the state file belongs to a network; it may choose the legacy reading.
+        """
+        options = {field.name: getattr(self, field.name) for field in fields(NetworkOptions)}
+        del options["net"]
+        try:
+            network = load_network(self.net, **options)
+        except InputError:
+            if not (legacy := fits and self._legacy(options, fits)):
+                raise
+            network = legacy
+        else:
+            if fits and not fits(network):
+                network = self._legacy(options, fits) or network
         for assumption in network.assumptions:
             note(f"{network.name}: {assumption}")
         return network
+
+    def _legacy(self, options: dict[str, Any], fits: Callable[[Network], bool]) -> Network | None:
+        with suppress(InputError):
+            if fits(network := load_legacy(self.net, **options)):
+                note(
+                    f"{network.name}: The state file was made when mplslab read {self.net} "
+                    "differently, so it is read the old way; a new state file gets the new reading."
+                )
+                return network
+        return None

@@ -8,6 +8,7 @@ from typing import Any, cast
 import matplotlib
 
 from ...topologies import InputError, Network, load_network
+from ...topologies.load import load_legacy
 from ...topologies.output import give_to_caller, replacing
 from ...topologies.units import MBIT, format_rate
 from ..documents import FORMAT, Study
@@ -49,10 +50,13 @@ def _page(document: Document, network: AnyNetwork) -> Page:
     with house_style():
         if document["kind"] == "reproduce":
             return reproduction_page(cast("Reproduction", document))
-        if isinstance(network, str | Path):
-            network = load_network(network)
         study = completed(cast("Study", document))
-        if network is None or len(network.arcs) != len(study["results"][0]["reserved"]):
+        arcs = len(study["results"][0]["reserved"])
+        if isinstance(network, str | Path):
+            loaded = load_network(network)
+            # A stored result may be from when a row and its reverse were two links.
+            network = loaded if len(loaded.arcs) == arcs else load_legacy(network)
+        if network is None or len(network.arcs) != arcs:
             raise InputError(f"to draw this result, give its network, {study['network']}")
         return comparison_page(study, network)
 
