@@ -5,11 +5,10 @@ from collections import deque
 from collections.abc import Collection, Mapping
 from itertools import islice
 
-from ..topologies import Network
 from ..topologies.units import format_rate
 from .lsp import Lsp
 from .pce.change import Change, kind_of
-from .pce.failures import link_name
+from .pce.failures import Risks, link_name
 from .status import Event, EventKind
 
 KEPT_EVENTS = 1000
@@ -18,9 +17,9 @@ KEPT_EVENTS = 1000
 class EventLog:
     """The latest events. Those of LSPs are put into words only when someone reads them."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, risks: Risks) -> None:
         self.revision = 0
-        self._network = network
+        self._network, self._risks = risks.network, risks
         self._events: deque[Event | tuple[int, float, Lsp | None, Lsp | None]]
         self._events = deque(maxlen=KEPT_EVENTS)
 
@@ -58,6 +57,8 @@ class EventLog:
         if new and new.up:
             path = " > ".join(self._network.nodes_along(new.links))
             message += f": {format_rate(new.spec.bandwidth)} along {path}"
+            if exposed := self._risks.exposed(new.spec, new):
+                message += f", unprotected against {', '.join(map(str, exposed))}"
         elif new:
             message += f": {new.down_reason}"
         return Event(revision, when, kind, message, lsp=lsp.id)

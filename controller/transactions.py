@@ -32,7 +32,7 @@ class TransactionManager:
     def __init__(self, pce: Pce, store: "Store | None") -> None:
         self.lock = threading.Condition()
         self.southbound = Southbound()
-        self.events = EventLog(pce.db.network)
+        self.events = EventLog(pce.db.risks)
         self.recordings: dict[int, Change] = {}  # each is extended by every change
         self.down: set[int] = set()  # arcs, as reported; the PCE lags behind during a hold
         self._holding = False

@@ -64,6 +64,12 @@ class _Figures(Collector):
         states = (({"state": "up"}, up), ({"state": "down"}, len(listed) - up))
         yield _gauge("lsps", "How many LSPs there are.", states)
         yield _gauge("lsp_up", "1 while the LSP has a path.", ((lsps[x.id], x.up) for x in listed))
+        protected = (
+            (lsps[x.id], x.up and not server.risks.exposed(x.spec, x))
+            for x in listed
+            if x.spec.protected
+        )
+        yield _gauge("lsp_protected", "1 while the LSP has the backup it asked for.", protected)
         reserved = ((lsps[x.id], emulated_bps(x.spec.bandwidth, server.scale)) for x in listed)
         yield _gauge("lsp_reserved_bps", "The LSP's reserved rate.", reserved)
         yield from _tallies("lsp_offered", "that reached the LSP's meter", lsps, counters.offered)

@@ -212,7 +212,7 @@ def _link(text: str, place: str, network: Network) -> int:
 def _checked(
     stated: dict[str, Any], place: str, places: Mapping[str, str], network: Network
 ) -> StatedLsp:
-    """Refuse what the route server would refuse, whatever room it has."""
+    """Refuse what the route server would refuse, whatever bandwidth is free."""
     if stated.get(ALL_TRAFFIC) and any(SETTINGS[name].group == "match" for name in stated):
         raise InputError(f"{place}: {ALL_TRAFFIC}: leave out the protocol, ports and DSCP")
     body = request_of(stated)
