@@ -1,15 +1,19 @@
 """Packets on model switches take the backups that the route server promises."""
 
 import random
+from contextlib import ExitStack, suppress
 
 import pytest
-from support.lsps import ask, assert_sound, mesh, via, ways
-from support.model_switch import served_fabric
+from support.lsps import M, ask, assert_sound, mesh, via, ways
+from support.model_switch import connected_fabric, served_fabric
 from support.testbed import wait_until
 
+from mplslab.controller.errors import Rejected
 from mplslab.controller.lsp import PROTECTIONS, RISKS, Lsp
+from mplslab.controller.server import RouteServer
 from mplslab.controller.southbound import failover, installer
 from mplslab.controller.status import Audit
+from mplslab.controller.store.state_file import Store
 from mplslab.topologies import Link, Network
 
 # Each pair of letters is a link; a third letter is its group.
@@ -60,6 +64,57 @@ def test_in_a_hold_each_failure_is_met_as_planned_and_all_ends_as_it_began():
                 set_up(server, fabric, failure.arcs, True)
                 fabric.assert_carries(usual)
         assert (server.lsps(), fabric.contents()) == before and depths == {1, 2}
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_switches_and_state_file_follow_any_history_with_restarts(seed, tmp_path):
+    draw, down = random.Random(seed), set()
+
+    def protection():
+        return {"protection": draw.choice(PROTECTIONS), "protect_against": draw.choice(RISKS)}
+
+    def add():
+        ends, size, priority = draw.sample("abc", 2), draw.randint(3, 9), draw.choice([0, 4, 7])
+        server.add(ask(ends, size, priority, two_way=draw.random() < 0.3, **protection()))
+
+    def change():
+        fields = draw.choice([protection(), {"bandwidth": draw.randint(1, 9) * M}])
+        server.change(draw.choice(server.lsps()).id, **fields)
+
+    def resize():
+        server.set_capacity(draw.choice(NETWORK.arcs).id, draw.randint(5, 20) * M)
+
+    def flip():
+        arc = draw.choice(sorted(down) if len(down) > 1 else [x.id for x in NETWORK.cables])
+        down.symmetric_difference_update({arc})
+        fabric.set_link_up(arc, arc not in down)
+        for site in fabric.port_map.sites.values():  # so that every port's event has come
+            fabric.controller.send(site.dpid, []).wait()
+        assert server.closed or server.wait_for_link(arc, arc not in down)
+
+    def start():
+        store = running.enter_context(Store(tmp_path / "state.db", NETWORK))
+        server = RouteServer(NETWORK, "min-hop", switches=fabric.controller, store=store)
+        return running.enter_context(server)
+
+    with connected_fabric(NETWORK) as fabric, ExitStack() as running:
+        server = start()
+        add()
+        for restart in range(4):
+            for step in draw.choices([add, add, add, change, change, resize, flip], k=8):
+                with suppress(Rejected):
+                    step()
+                assert_sound(server)
+                fabric.assert_keeps(server)
+            before = server.lsps(), fabric.contents()
+            running.close()
+            if restart % 2:
+                flip()
+            server = start()
+            assert restart % 2 or (server.lsps(), fabric.contents()) == before
+            assert server.audit(mend=False) == []
+            assert_sound(server)
+            fabric.assert_keeps(server)
 
 
 def test_switches_repair_alone_and_no_packet_is_lost_as_the_server_then_moves_the_lsp(monkeypatch):

@@ -70,6 +70,37 @@ mplslab verify --json
     assert (session.status, session.leftovers) == (0, [])
 
 
+def test_hosts_with_one_link_can_have_protected_lsps(tmp_path):
+    (tmp_path / "ring.py").write_text("""\
+from mininet.topo import Topo
+
+class Ring(Topo):
+    def build(self):
+        s1, s2, s3 = (self.addSwitch(f"s{number}") for number in (1, 2, 3))
+        h1, h2 = self.addHost("h1"), self.addHost("h2")
+        for ends in (h1, s1), (h2, s2), (s1, s2), (s1, s3), (s3, s2):
+            self.addLink(*ends, bw=10)
+
+topos = {"ring": Ring}
+""")
+    typed = """\
+lsp add h1 h2 6 --protected --json
+lsp add h1 h2 3 --protection local --protect-against node --json
+mplslab link fail s1 s2 --json
+mplslab trace 1 --json
+"""
+    session = run_shell(f"{MN},ring.py --topo ring --controller mplslab", tmp_path, typed)
+    standby, local, cut, trace = documents(session.output)
+
+    detour = ["h1", "s1", "s3", "s2", "h2"]
+    assert standby["standby_path"] == detour
+    assert [bypass["path"] for bypass in local["bypasses"]] == [detour[1:-1]]
+    assert (cut["moved"], cut["lost"]) == ([1, 2], [])
+    assert trace["delivered"]
+    assert [hop["target"] for hop in trace["hops"]] == detour[1:]
+    assert (session.status, session.leftovers) == (0, [])
+
+
 def test_a_mistake_ends_mn_with_one_line_and_without_its_clean_up(tmp_path):
     mistakes = {
         "--topo net,nowhere.csv --controller mplslab": "nowhere.csv",
