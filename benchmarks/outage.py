@@ -17,7 +17,7 @@ import tempfile
 import time
 from contextlib import suppress
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, product
 from multiprocessing import RawArray
 from pathlib import Path
 from statistics import median
@@ -36,13 +36,16 @@ PACKETS_PER_SECOND = 4000  # over all LSPs
 MOST_PER_LSP = 400
 SECONDS, CUT_AT = 3.0, 1.0
 SO_RCVBUFFORCE, SO_TIMESTAMPNS = 33, 35
-# The name, the number of requests, and one in how many is protected.
-CASES = (
-    ("full", 700, 0),
-    ("full, 1 in 8 protected", 700, 8),
-    ("full, all protected", 700, 1),
-    ("half full", 270, 0),
-)
+# By name: the number of requests, their protection, and one in how many has it.
+CASES = {
+    "full": (700, None, 1),
+    "half-full": (270, None, 1),
+    "some-standby": (700, "standby", 8),
+    "standby": (700, "standby", 1),
+    "shared": (700, "shared", 1),
+    "local": (700, "local", 1),
+    "local-stopped": (700, "local", 1),  # the route server is stopped before the cut
+}
 
 
 def open_stream(testbed, lsp):
@@ -117,43 +120,46 @@ def cut_busiest_link(testbed, server):
         [sent_at[number] for number in range(at, len(sent_at), len(hit)) if number not in times]
         for at, times in enumerate(heard)
     ]
-    first_loss = min(when for times in lost for when in times)
+    first_loss = min((when for times in lost for when in times), default=cut)
     assert first_loss > cut - 0.05, "packets were lost before the cut: the machine is too busy"
     for lsp, times, losses in zip(hit, heard, lost, strict=True):
         fate = "rerouted" if server.lsp(lsp.id).up else "down, on best effort"
         gap = max(b - a for a, b in pairwise(sorted(times.values())) if b > cut)
         lasted = max(losses, default=first_loss) - first_loss
-        yield "protected" if lsp.standby else fate, lasted, gap, interval
-    server.clear()
+        yield lsp.spec.protection or fate, lasted, gap, interval
     testbed.set_link_up(cable.id, True)
-    assert server.wait_for_link(cable.id, True)
+
+
+def fill(server, requests, protection, every, draw):
+    network = server.network
+    server.add_batch(
+        [
+            LspSpec(
+                *draw.choice(network.pairs),
+                draw.choice(network.sizes),
+                protection=None if number % every else protection,
+            )
+            for number in range(requests)
+        ]
+    )
 
 
 def measure(options, progress):
     network, rows = load_network("kl1", shrink=10), {}
-    with (
-        Switches(OPENFLOW_PORT) as switches,
-        tempfile.TemporaryDirectory() as folder,
-        Store(Path(folder) / "state", network) as store,
-    ):
+    with Switches(OPENFLOW_PORT) as switches, tempfile.TemporaryDirectory() as folder:
         testbed = Testbed(network, SCALE)
-        with RouteServer(network, switches=switches, scale=SCALE, store=store) as server:
-            gc.freeze()  # as the daemon does
-            for name, requests, every in CASES:
-                for run in range(options.runs):
-                    draw = random.Random(run)
-                    server.add_batch(
-                        [
-                            LspSpec(
-                                *draw.choice(network.pairs),
-                                draw.choice(network.sizes),
-                                protection="standby" if every and number % every == 0 else None,
-                            )
-                            for number in range(requests)
-                        ]
-                    )
-                    for fate, *figures in cut_busiest_link(testbed, server):
-                        rows.setdefault((name, fate), {}).setdefault(run, []).append(figures)
+        for name, run in product(options.cases, range(options.runs)):
+            with (
+                Store(Path(folder) / f"{name}-{run}", network) as store,
+                RouteServer(network, switches=switches, scale=SCALE, store=store) as server,
+            ):
+                assert all(server.wait_for_link(arc.id, True) for arc in network.cables)
+                gc.freeze()  # as the daemon does
+                fill(server, *CASES[name], random.Random(run))
+                if name.endswith("stopped"):
+                    server.close()
+                for fate, *figures in cut_busiest_link(testbed, server):
+                    rows.setdefault((name, fate), {}).setdefault(run, []).append(figures)
     return rows
 
 
@@ -162,8 +168,9 @@ def main():
 
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
     rows = run_in_sandbox(partial(measure, parser.parse_args()))
-    print("network | LSPs on the link | how many | loss lasted | longest gap | packet interval")
+    print("case | LSPs on the link | how many | loss lasted | longest gap | packet interval")
     for (name, fate), runs in rows.items():
         by_run = ([max(column) for column in zip(*run, strict=True)] for run in runs.values())
         spans = (

@@ -30,7 +30,7 @@ def fill(network, requests, protection, options, seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("networks", nargs="*", default=["kl1:10:800", "kl2+:10:1100"])
-    parser.add_argument("-a", "--algorithm", default="inverse-residual")
+    parser.add_argument("-a", "--algorithm", default="mira")
     parser.add_argument("--against", choices=RISKS, default="link")
     parser.add_argument("--runs", type=int, default=3)
     options = parser.parse_args()
