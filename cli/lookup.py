@@ -9,6 +9,9 @@ from ..topologies.errors import InputError, suggest
 from .client import Client
 
 LspArgument = Annotated[str, Argument(metavar="LSP", help="An id or a name.", show_default=False)]
+LinkArgument = Annotated[
+    list[str], Argument(metavar="LINK", help="An id, or two nodes.", show_default=False)
+]
 
 
 def find_lsp(client: Client, text: str) -> dict[str, Any]:

@@ -7,9 +7,10 @@ import typer
 
 from ..topologies import MplslabError
 from ..topologies.output import return_caches
-from .commands import link, lsp, node
+from .commands import link, lsp, node, switch
 from .commands.algorithms import algorithms
 from .commands.bounds import bounds
+from .commands.capture import capture
 from .commands.demo import demo
 from .commands.plugin import plugin
 from .commands.reproduce import reproduce
@@ -41,8 +42,10 @@ app.command()(plugin)
 app.add_typer(lsp.app, name="lsp")
 app.add_typer(link.app, name="link")
 app.add_typer(node.app, name="node")
+app.add_typer(switch.app, name="switch")
 app.command()(expand_groups(verify))
 app.command()(expand_groups(trace))
+app.command()(capture)
 app.command("exec")(exec_)
 app.command()(expand_groups(down))
 

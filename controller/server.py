@@ -25,6 +25,7 @@ from .transactions import TransactionManager
 
 if TYPE_CHECKING:
     from .southbound.switches import Switches
+    from .southbound.tables import Tables
     from .southbound.watcher import Watcher
     from .store.state_file import Store
 
@@ -59,6 +60,7 @@ class RouteServer:
         self._transactions = TransactionManager(self._pce, store)
         self._lock, self._run = self._transactions.lock, self._transactions.run
         self._watcher: Watcher | None = None
+        self.tables: Tables | None = None  # reads the switches, once they are set up
         self._closed = threading.Event()
         if switches:
             admission.warm_up(self.router)
@@ -77,6 +79,7 @@ class RouteServer:
         # These import os-ken, which is needed only with switches.
         from .southbound.installer import Installer
         from .southbound.rules import RuleCompiler
+        from .southbound.tables import Tables
         from .southbound.watcher import Watcher
 
         compiler = RuleCompiler(self.network, self.port_map, self.scale, self._enforce)
@@ -87,6 +90,7 @@ class RouteServer:
             if self._closed.is_set():
                 return
             self._transactions.take_over(installer, down)
+            self.tables = Tables(self._switches, compiler)
             self._watcher.start()
         self._transactions.drain()
 

@@ -2,20 +2,16 @@
 
 from typing import Annotated, Any
 
-from typer import Argument, Option, Typer
+from typer import Option, Typer
 
 from ...topologies.units import format_rate, parse_bandwidth
 from ..client import Client, JsonOption
 from ..display.console import print_json
 from ..display.listing import nominal, print_columns, print_moves
-from ..lookup import find_link
+from ..lookup import LinkArgument, find_link
 from ..options.groups import expand_groups
 
 app = Typer(help="List, fail, restore and resize the links of a running testbed.")
-
-LinkArgument = Annotated[
-    list[str], Argument(metavar="LINK", help="An id, or two nodes.", show_default=False)
-]
 
 
 @app.command("list")

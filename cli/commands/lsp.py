@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from typer import Argument, Option, Typer
 
-from ...topologies import InputError
+from ...topologies import InputError, MachineError
 from ...topologies.units import counted, parse_bandwidth
 from ..client import Client, JsonOption, Refused
 from ..display.console import note, print_json
@@ -98,8 +98,13 @@ def list_lsps(
 @app.command()
 @expand_groups
 def show(lsp: LspArgument, client: Client, json: JsonOption = False) -> None:
-    """Show an LSP's path, labels and traffic, and an iperf3 command to try on it."""
+    """Show an LSP's path and labels, what it has carried, and commands to try on it."""
     found = find_lsp(client, lsp)
+    try:
+        found |= client.get(f"/lsps/{found['id']}/counters")
+    except MachineError as error:
+        found |= {"counters": None, "return_counters": None}
+        note(f"No counters: {error}.")
     print_json(found) if json else show_lsp(found, client.port)
 
 

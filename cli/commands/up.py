@@ -21,6 +21,10 @@ from ..options.delay import WiredNetworkOptions
 from .run import Datapath, Scale, describe_scale
 from .serve import ServerOptions
 
+PortOption = Annotated[
+    int, Option(min=1, max=65535, envvar="MPLSLAB_PORT", help="The testbed's port.")
+]
+
 
 def up(
     network_options: WiredNetworkOptions,
@@ -107,9 +111,7 @@ def _lsp_loader(path: Path, network: Network, encoding: str | None) -> Callable[
 def exec_(
     host: Annotated[str, Argument(metavar="HOST", help="A node's name.")],
     command: Annotated[list[str], Argument(metavar="-- COMMAND", help="What to run there.")],
-    port: Annotated[
-        int, Option(min=1, max=65535, envvar="MPLSLAB_PORT", help="The testbed's port.")
-    ] = DEFAULT_PORT,
+    port: PortOption = DEFAULT_PORT,
 ) -> None:
     """Run a command on a host of the running testbed. Needs root, and never goes over HTTP."""
     require_root()

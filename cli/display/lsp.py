@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...controller.endpoint import DEFAULT_PORT
-from ...topologies.units import format_rate
+from ...topologies.units import counted, format_rate
 from .listing import id_list, nominal, print_columns, route
 
 _RISKS = {"link": "links", "node": "links and nodes", "srlg": "links and shared-risk groups"}
@@ -47,15 +47,29 @@ def show_lsp(lsp: dict[str, Any], port: int) -> None:
         "carries": _traffic(lsp),
         "constraints": "; ".join(_constraint(*item) for item in lsp["constraints"].items()),
         "priority": f"setup {lsp['setup_priority']}, hold {lsp['hold_priority']}",
+        "carried": _carried(lsp.get("counters")),
+        "carried back": _carried(lsp.get("return_counters")),
     }
     for fact, text in facts.items():
         if text:
             print(f"  {fact:<12} {text}")
-    if lsp["up"] and lsp["iperf3"]:
+    if lsp["up"]:
+        _show_commands(lsp, port)
+
+
+def _show_commands(lsp: dict[str, Any], port: int) -> None:
+    commands = []
+    if lsp["ping"]:
+        commands.append((lsp["source"], lsp["ping"]))
+    else:
+        print("Ping does not ride it: for that, add an LSP with --protocol icmp --two-way.")
+    if iperf3 := lsp["iperf3"]:
+        commands += [(lsp["target"], iperf3["server"]), (lsp["source"], iperf3["client"])]
+    if commands:
         print("Try it:")
-        for node, side in ((lsp["target"], "server"), (lsp["source"], "client")):
-            testbed = "" if port == DEFAULT_PORT else f" --port {port}"
-            print(f"  sudo mplslab exec{testbed} {shlex.quote(node)} -- {lsp['iperf3'][side]}")
+    testbed = "" if port == DEFAULT_PORT else f" --port {port}"
+    for node, command in commands:
+        print(f"  sudo mplslab exec{testbed} {shlex.quote(node)} -- {command}")
 
 
 def show_dry_run(plan: dict[str, Any]) -> None:
@@ -76,6 +90,16 @@ def _bypass(bypass: dict[str, Any]) -> str:
 
 def _numbers(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers))
+
+
+def _carried(counters: dict[str, int] | None) -> str:
+    if counters is None:
+        return ""
+    carried, dropped = (
+        f"{counted(counters[f'{fate}_packets'], 'packet')} ({counters[f'{fate}_bytes']:,} bytes)"
+        for fate in ("carried", "dropped")
+    )
+    return f"{carried}; its meter dropped {dropped if counters['dropped_packets'] else 'none'}"
 
 
 def _traffic(lsp: dict[str, Any]) -> str:

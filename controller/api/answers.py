@@ -84,6 +84,7 @@ class Lsp(Paths):
     standby_labels: list[int]
     port: int | None
     iperf3: Iperf3Commands | None
+    ping: Annotated[str | None, Field(description="For the source host, if ping rides the LSP.")]
     match: Match | None
     two_way: bool
     protected: bool
@@ -116,6 +117,7 @@ class Link(TypedDict):
     backup: Annotated[Mbps, Field(description="The part of `reserved` that is for backups.")]
     up: bool
     reverse: int | None
+    parallel: Annotated[bool, Field(description="Another link has the same source and target.")]
     lsps: int
     capacity_bps: int
     reserved_bps: int

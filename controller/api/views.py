@@ -36,6 +36,7 @@ def lsp_view(server: RouteServer, lsp: Lsp) -> answers.Lsp:
         "standby_labels": _labels(lsp.standby),
         "port": lsp.own_port,
         "iperf3": _iperf3(address, lsp.own_port, reserved_bps) if lsp.own_port else None,
+        "ping": _ping(address, spec.match),
         "match": None if spec.match is None else _match_view(spec.match),
         "two_way": spec.two_way,
         "protected": spec.protected,
@@ -92,6 +93,7 @@ def link_view(server: RouteServer, link: LinkState, measured_bps: int | None) ->
         "backup": to_mbps(link.backup),
         "up": link.up,
         "reverse": arc.reverse,
+        "parallel": link.id in server.network.parallel_arcs,
         "lsps": link.lsps,
         "capacity_bps": capacity_bps,
         "reserved_bps": round(link.reserved * server.scale),
@@ -122,6 +124,14 @@ def _iperf3(address: str, port: int, reserved_bps: int) -> answers.Iperf3Command
         "server": f"iperf3 -s -1 -D -p {port}",
         "client": f"iperf3 -c {address} -p {port} -u -l {_IPERF3_PAYLOAD} -b {rate} -t 5",
     }
+
+
+def _ping(address: str, match: TrafficMatch | None) -> str | None:
+    if match is None or match.source_port or match.target_port:
+        return None
+    if match.protocol not in (None, PROTOCOLS["icmp"]):
+        return None
+    return f"ping -c 3 {f'-Q {match.dscp << 2} ' if match.dscp else ''}{address}"
 
 
 def _match_view(match: TrafficMatch) -> answers.Match:

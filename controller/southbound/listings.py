@@ -32,7 +32,7 @@ def read_entries(switches: Switches, dpids: Iterable[int]) -> dict[int, Entries]
     )
     return {
         dpid: dict(_DECODERS[type(row)](dpid, row) for row in rows)
-        for dpid, rows in _ask(switches, dpids, kinds)
+        for dpid, rows in ask(switches, dpids, kinds)
     }
 
 
@@ -41,7 +41,7 @@ def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp
     kinds = [parser.OFPPortStatsRequest] + [parser.OFPMeterStatsRequest] * bool(lsps)
     ports, meters = {}, {}
     dpids = (site.dpid for site in sites.values())
-    for dpid, rows in _ask(switches, dpids, kinds, _COUNTER_SECONDS):
+    for dpid, rows in ask(switches, dpids, kinds, _COUNTER_SECONDS):
         for row in rows:
             if isinstance(row, parser.OFPPortStats):
                 ports[dpid, row.port_no] = row
@@ -67,7 +67,7 @@ def _total(counts: Iterable[tuple[int, int]]) -> Tally:
     return Tally(*(None if _UNSUPPORTED in column else sum(column) for column in columns))
 
 
-def _ask(
+def ask(
     switches: Switches, dpids: Iterable[int], kinds: Any, patience: float | None = None
 ) -> Iterator[tuple[int, list[Any]]]:
     messages = []

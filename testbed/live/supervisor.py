@@ -120,6 +120,6 @@ def supervise(
         delay=options.delay,
         progress=progress,
     )
-    serve_exec(exec_fd, testbed.network, {n: host.pid for n, host in testbed.hosts.items()})
+    serve_exec(exec_fd, testbed)
     progress("Starting the route server", 0, 1)
     Supervisor(testbed, settings, listener_fd).run(progress)

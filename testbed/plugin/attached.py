@@ -61,7 +61,7 @@ def attend(
     settings: Settings, parts: Parts, listener_fd: int, exec_fd: int, progress: Progress
 ) -> None:
     testbed = AttachedTestbed(settings, parts)
-    serve_exec(exec_fd, settings.network, parts.host_pids)
+    serve_exec(exec_fd, testbed)
 
     def on_ready(step: str, done: float, total: float) -> None:
         testbed.tend_switches()  # only now do they have their ports

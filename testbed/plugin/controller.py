@@ -6,7 +6,7 @@ import os
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,7 @@ from ..options import EmulationOptions
 from ..sandbox.machine import check_machine, check_size
 from .attached import Parts
 from .discovery import Discovery, discover
+from .names import with_node_names
 from .process import AttachedProcess
 from .prompt import add_commands
 from .rewiring import rewire
@@ -37,6 +38,8 @@ from .switches import (
     stop_access_switches,
     switch_daemon_pid,
 )
+
+_LAST_WORDS_SECONDS = 5
 
 
 class RouteController(Controller):  # type: ignore[misc]
@@ -130,19 +133,27 @@ class RouteController(Controller):  # type: ignore[misc]
             raise kind(done.stderr.strip().removeprefix("mplslab: "))
         return dict(json.loads(done.stdout))
 
-    def _command(self, words: list[str], **options: Any) -> "subprocess.CompletedProcess[str]":
+    def _command(
+        self, words: list[str], *, capture_output: bool = False
+    ) -> "subprocess.CompletedProcess[str]":
         self._wait_until_ready()
-        if words[:2] == ["lsp", "add"]:
-            words = [*words[:2], *map(self._node, words[2:4]), *words[4:]]
         environment = {"MPLSLAB_LISTEN": self._host, "MPLSLAB_PORT": str(self.api_port)}
         if self._endpoint.token:
             environment["MPLSLAB_TOKEN"] = self._endpoint.token
-        command = [sys.executable, "-P", "-m", "mplslab.cli", *words]
-        return subprocess.run(command, env=os.environ | environment, text=True, **options)
-
-    def _node(self, name: str) -> str:
-        """Return the node that a host or switch stands for. A node's own name comes first."""
-        return name if name in self.nodes.values() else self.nodes.get(name, name)
+        command = [sys.executable, "-P", "-m", "mplslab.cli", *with_node_names(words, self.nodes)]
+        output = subprocess.PIPE if capture_output else None
+        with subprocess.Popen(
+            command, env=os.environ | environment, text=True, stdout=output, stderr=output
+        ) as child:
+            try:
+                stdout, stderr = child.communicate()
+            except KeyboardInterrupt:  # it got the signal too, and may have a file to finish
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_LAST_WORDS_SECONDS)
+                raise
+            finally:
+                child.kill()
+        return subprocess.CompletedProcess(command, child.returncode, stdout, stderr)
 
     def _wait_until_started(self, net: Any) -> None:
         require_datapath(net.switches[0].name, self._options.datapath)
