@@ -20,7 +20,7 @@ function draw() {
   list.showFrom(events, toRow, "Nothing has happened since the route server started.");
 }
 
-on("books", async () => {
+on("change", async () => {
   if (heardFrom !== live.status.started) [events, heardFrom] = [[], live.status.started];
   const news = await get("/events", { since: events[0]?.revision ?? 0 });
   events = [...news.reverse(), ...events].slice(0, MOST_KEPT);

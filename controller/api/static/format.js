@@ -20,6 +20,12 @@ export function percent(share) {
   return share > 0 && share < 0.01 ? "<1%" : `${Math.round(100 * share)}%`;
 }
 
+/** Rounded down: a share just short of a limit must not read as the limit. */
+export const atLeast = (share) => `${Math.floor(Number((1000 * share).toFixed(6))) / 10}%`;
+export const milliseconds = (value) => `${Number(value.toPrecision(3))}\u00a0ms`;
+/** Labels, the outermost first. */
+export const stack = (labels) => labels.join("/");
+
 export function movesText({ moved, lost, restored }) {
   const parts = [[moved, "moved"], [lost, "went down"], [restored, "came back up"]]
     .filter(([ids]) => ids.length)

@@ -1,13 +1,11 @@
 // One link: its load each way, the LSPs on it, and failing or restoring it.
 
 import { getPage, send } from "./api.js";
-import { attempt, show } from "./details.js";
+import { attempt, running, show } from "./details.js";
 import { badge, button, html, table } from "./dom.js";
-import { counted, ends, movesText, nominal, percent, rate, reservedShare } from "./format.js";
+import { counted, ends, nominal, percent, rate, reservedShare } from "./format.js";
 import { live } from "./live.js";
-import { lspButton } from "./lsp-details.js";
-
-const MOST_LSPS_NAMED = 40;
+import { lspList, MOST_LSPS_NAMED, movesList } from "./lsp-details.js";
 
 /** The button that fails a link or restores it. `told` gets the server's answer. */
 export function switchButton(link, told) {
@@ -40,10 +38,11 @@ export function showLink(id) {
         row("Capacity", (x) => nominal(x.capacity)),
         row("Emulated as", (x) => rate(x.capacity_bps)),
         row("Reserved", (x) => `${nominal(x.reserved)} (${percent(reservedShare(x))})`),
-        row("Measured", (x) => html("span", { "aria-live": "off" }, percent(x.utilisation))),
+        row("For backups", (x) => nominal(x.backup)),
+        row("Measured", (x) => running(percent(x.utilisation))),
       ]),
       html("div", { class: "row" }, switchButton(link, (told) => (moves = told))),
-      moves && lspList(movesText(moves), [...moves.lost, ...moves.moved, ...moves.restored]),
+      moves && movesList(moves),
       carried?.total > 0 &&
         lspList(
           `Carries ${counted(carried.total, "LSP")}:`,
@@ -55,9 +54,4 @@ export function showLink(id) {
 
   show({ draw, reload, marks: () => ({ path: [id] }) });
   attempt(reload);
-}
-
-function lspList(text, ids, total = ids.length) {
-  const named = ids.slice(0, MOST_LSPS_NAMED).flatMap((id) => [" ", lspButton(id)]);
-  return html("p", {}, text, named, total > MOST_LSPS_NAMED && " …");
 }

@@ -8,12 +8,12 @@ const LAYOUT_MILLISECONDS = 60000;
 /** `fault` is the ApiError of the last poll, if it failed. */
 export const live = { network: null, status: null, links: [], fault: null };
 
-const listeners = { network: [], books: [], poll: [], fault: [] };
+const listeners = { network: [], change: [], poll: [], fault: [] };
 let drawnFor, listedFor;
 let polling = Promise.resolve();
 
 /**
- * Call `listener` when there is another "network", when LSPs or links have changed ("books"),
+ * Call `listener` when there is another "network", when LSPs or links have changed ("change"),
  * after every "poll", or when a "fault" comes or goes.
  */
 export function on(topic, listener) {
@@ -25,7 +25,6 @@ const tell = (topic) => Promise.all(listeners[topic].map((listener) => listener(
 async function poll() {
   try {
     [live.status, live.links] = await Promise.all([get("/status"), get("/links")]);
-    markParallel(live.links);
     const { started, revision } = live.status;
     if (started !== drawnFor) {
       const network = await get("/network", {}, LAYOUT_MILLISECONDS);
@@ -35,7 +34,7 @@ async function poll() {
       drawnFor = started;
     }
     if (`${started} ${revision}` !== listedFor) {
-      await tell("books");
+      await tell("change");
       listedFor = `${started} ${revision}`;
     }
     await tell("poll");
@@ -45,16 +44,6 @@ async function poll() {
     live.fault = error;
   }
   await tell("fault");
-}
-
-/** Set `parallel` on the links that their two nodes do not tell apart. */
-function markParallel(links) {
-  const first = new Map();
-  for (const link of links) {
-    const key = JSON.stringify([link.source, link.target]);
-    if (first.has(key)) link.parallel = first.get(key).parallel = true;
-    else first.set(key, link);
-  }
 }
 
 /** A server that comes back on the same port may have another network. */

@@ -1,19 +1,46 @@
-// One LSP: its labels hop by hop, kept up to date as it moves.
+// One LSP: its labels hop by hop, its backups and its counters, kept up to date as it moves.
 
 import { get, send } from "./api.js";
-import { attempt, facts, show, showMessage } from "./details.js";
+import { commandList } from "./commands.js";
+import { attempt, facts, running, show, showMessage } from "./details.js";
 import { badge, button, html, table } from "./dom.js";
-import { ends, movesText, nominal, rate, route } from "./format.js";
+import { count, counted, ends, movesText, nominal, rate, route, stack } from "./format.js";
 import { live } from "./live.js";
+
+export const MOST_LSPS_NAMED = 40;
+
+/** Set by the form: `change(lsp)` loads an LSP into it. */
+export const onLsp = {};
 
 export function lspButton(id) {
   const open = () => attempt(async () => showLsp(await get(`/lsps/${id}`)));
   return button(id, open, { class: "plain", "data-key": `lsp-${id}`, "aria-label": `LSP ${id}` });
 }
 
+export function lspList(text, ids, total = ids.length) {
+  const named = ids.slice(0, MOST_LSPS_NAMED).flatMap((id) => [" ", lspButton(id)]);
+  return html("p", {}, text, named, total > MOST_LSPS_NAMED && " …");
+}
+
+export const movesList = (moves) =>
+  lspList(movesText(moves), [...moves.lost, ...moves.moved, ...moves.restored]);
+
+const isExposed = (lsp) => lsp.up && lsp.unprotected.length > 0;
+
+export const stateBadges = (lsp) => [
+  badge(lsp.up ? "up" : "down"),
+  ...(isExposed(lsp) ? [" ", badge("unprotected")] : []),
+];
+
+/** Of an LSP or a dry run. */
+export const backupLinks = ({ standby_links, bypasses }) => [
+  ...standby_links,
+  ...bypasses.flatMap((bypass) => bypass.links),
+];
+
 export function showLsp(lsp) {
-  let formerPath, trace;
-  const displaced = lsp.preempted?.length > 0 && movesText(lsp); // only in the answer to a request
+  let formerPath, trace, metered;
+  const admission = lsp.preempted?.length > 0 && lsp; // only the answer to a request has this
 
   async function reload() {
     try {
@@ -27,41 +54,71 @@ export function showLsp(lsp) {
     }
   }
 
+  async function sample() {
+    metered = await get(`/lsps/${lsp.id}/counters`).catch((error) => {
+      metered = null;
+      throw error;
+    });
+  }
+
   const act = (text, action, disabled) =>
     button(text, () => attempt(action), { "data-key": text, disabled });
 
   function draw() {
     const runTrace = async () => (trace = await send("POST", `/lsps/${lsp.id}/traces`));
     return [
-      html("h2", {}, `LSP ${lsp.id} `, lsp.name, " ", badge(lsp.up ? "up" : "down")),
+      html("h2", {}, `LSP ${lsp.id} `, lsp.name, " ", stateBadges(lsp)),
       !lsp.up && html("p", { class: "problem" }, lsp.down_reason),
+      isExposed(lsp) &&
+        html("p", { class: "warning" }, `No backup for now against: ${lsp.unprotected.join(", ")}.`),
       facts({
         Joins: ends(lsp) + (lsp.two_way ? ", and back" : ""),
         Bandwidth: `${nominal(lsp.bandwidth)}, emulated as ${rate(lsp.reserved_bps)}`,
         Carries: traffic(lsp),
+        Carried: carried(metered?.counters),
+        "Carried back": carried(metered?.return_counters),
         Priority: lsp.hold_priority < 7 && `setup ${lsp.setup_priority}, hold ${lsp.hold_priority}`,
-        Standby: lsp.protected && (route(lsp.standby_path) || "none for now"),
-        "Pre-empted": displaced,
+        Protection: lsp.protection && `${lsp.protection}, against a ${RISKS[lsp.protect_against]}`,
+        Standby: route(lsp.standby_path),
         "Moved from": formerPath && route(formerPath),
       }),
-      lsp.up && hopTable(lsp),
+      admission &&
+        lspList(
+          `It pre-empted ${counted(admission.preempted.length, "LSP")}. ${movesText(admission)}`,
+          admission.preempted,
+        ),
       html(
         "div",
         { class: "row" },
         act("Trace a packet", runTrace, !lsp.up || !live.status.testbed),
+        act("Change", () => onLsp.change(lsp)),
         act("Delete", () => send("DELETE", `/lsps/${lsp.id}`)),
       ),
       trace && traceText(trace),
+      lsp.up && hopTable(lsp),
+      ...(lsp.bypasses.length ? [html("h3", {}, "Bypasses"), bypassTable(lsp)] : []),
+      ...(lsp.up ? commandList(lsp) : []),
     ];
   }
 
-  show({ draw, reload, marks: () => ({ path: lsp.links, standby: lsp.standby_links }) });
+  show({ draw, reload, sample, marks: () => ({ path: lsp.links, standby: backupLinks(lsp) }) });
 }
+
+const RISKS = { link: "link", node: "node", srlg: "risk group" };
 
 function traffic({ match, port }) {
   if (!match) return `TCP and UDP to port ${port}`;
   const stated = Object.entries(match).map(([key, value]) => `${key.replace("_", " ")} ${value}`);
   return stated.join(", ") || "all traffic between its hosts";
+}
+
+function carried(counters) {
+  if (!counters) return null;
+  const { carried_packets: packets, carried_bytes: bytes, dropped_packets: dropped } = counters;
+  return running(
+    `${counted(packets, "packet")} (${count(bytes)} bytes); ` +
+      `its meter dropped ${dropped ? count(dropped) : "none"}`,
+  );
 }
 
 function hopTable({ path, labels }) {
@@ -73,12 +130,23 @@ function hopTable({ path, labels }) {
   return table(["Switch", "Label in", "Does", "Label out"], rows);
 }
 
-function traceText({ delivered, as_planned, hops }) {
-  const labels = hops.map((hop) => hop.label ?? "none").join(", ") || "none";
+/** A bypass's label lies over the one that the switch where it rejoins the LSP expects. */
+function bypassTable({ path, links, labels, bypasses }) {
+  const rows = bypasses.map((bypass) => {
+    const inner = links.includes(bypass.link) ? labels[path.indexOf(bypass.path.at(-1)) - 1] : "…";
+    const stacks = bypass.links.map((_, hop) => stack([...bypass.labels.slice(hop, hop + 1), inner]));
+    return [ends(live.links[bypass.link]), route(bypass.path), stacks.join(", ")];
+  });
+  return table(["Instead of", "Takes", "Label stacks"], rows);
+}
+
+function traceText({ delivered, as_planned, hops, return_hops }) {
+  const seen = (way) => way.map((hop) => stack(hop.stack) || "none").join(", ") || "none";
   return html(
     "p",
     { class: !(delivered && as_planned) && "problem" },
     `The packet was ${delivered ? "delivered" : "lost"}, ${as_planned ? "as" : "not as"} planned. `,
-    `Labels seen on the wires: ${labels}.`,
+    `Labels seen on the wires: ${seen(hops)}.`,
+    return_hops.length > 0 && ` And back: ${seen(return_hops)}.`,
   );
 }

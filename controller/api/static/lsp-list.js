@@ -2,10 +2,10 @@
 
 import { ApiError, getPage, send } from "./api.js";
 import { attempt, showMessage } from "./details.js";
-import { badge, byId } from "./dom.js";
+import { byId } from "./dom.js";
 import { ends, movesText, nominal, rate, route } from "./format.js";
 import { on } from "./live.js";
-import { lspButton } from "./lsp-details.js";
+import { lspButton, stateBadges } from "./lsp-details.js";
 import { PAGE_ROWS, PagedTable } from "./paged-table.js";
 
 const [search, downOnly] = [byId("lsp-search"), byId("lsp-down")];
@@ -30,7 +30,7 @@ function toRow(lsp) {
   return [
     lspButton(lsp.id),
     lsp.name,
-    badge(lsp.up ? "up" : "down"),
+    stateBadges(lsp),
     nominal(lsp.bandwidth),
     rate(lsp.reserved_bps),
     lsp.up ? route(lsp.path) : `no path for ${ends(lsp)}`,
@@ -40,4 +40,4 @@ function toRow(lsp) {
 search.oninput = downOnly.onchange = () => list.turnTo(0);
 byId("reoptimize").onclick = () =>
   attempt(async () => showMessage("Reoptimized", movesText(await send("POST", "/reoptimizations"))));
-on("books", load);
+on("change", load);

@@ -9,6 +9,7 @@ import "./link-list.js";
 import { keepFresh, live, on } from "./live.js";
 import "./lsp-list.js";
 import { onPick } from "./map.js";
+import { showNode } from "./node-details.js";
 import { pickNode } from "./request.js";
 import "./tabs.js";
 import "./verification.js";
@@ -26,10 +27,12 @@ function summary({ algorithm, scale, lsps, lsps_down }) {
 function warning() {
   if (live.fault?.status === 401) return "The token is wrong: open the address that the server printed.";
   if (live.fault) return "The route server is gone, or too busy to answer. Trying again …";
-  const missing = live.status.missing_switches;
+  const { state, missing_switches: missing } = live.status;
   if (!missing.length) return "";
-  const more = missing.length > MOST_SWITCHES_NAMED ? ", …" : ".";
-  return `Waiting for the switches of ${missing.slice(0, MOST_SWITCHES_NAMED).join(", ")}${more}`;
+  const names = missing.slice(0, MOST_SWITCHES_NAMED).join(", ");
+  const whose = `${missing[1] ? "switches" : "switch"} of ${names}${missing[MOST_SWITCHES_NAMED] ? ", …" : ""}`;
+  if (state === "waiting") return `Waiting for the ${whose}. Until then, nothing can be changed.`;
+  return `The ${whose} ${missing[1] ? "are" : "is"} not connected. Meanwhile, nothing can be verified.`;
 }
 
 on("network", () => {
@@ -45,7 +48,7 @@ on("fault", () => {
   document.body.classList.toggle("gone", Boolean(live.fault));
 });
 
-Object.assign(onPick, { node: pickNode, link: showLink });
+Object.assign(onPick, { node: (name) => pickNode(name) || showNode(name), link: showLink });
 addEventListener("keydown", ({ key }) => key === "Escape" && showHelp());
 byId("docs-link").search = location.search;
 showHelp();

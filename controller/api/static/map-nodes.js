@@ -45,11 +45,11 @@ export class MapNodes {
   /** Return the nodes' radius. Names go inside where all of them fit. */
   place(at, size) {
     Object.assign(this, { at, size });
-    const room = 0.3 * typicalGap([...at.values()]);
+    const space = 0.3 * typicalGap([...at.values()]);
     const needed = Math.max(SMALLEST_RADIUS_WITH_NAME, this.widest / 2 + 2);
-    this.inside = needed <= Math.min(room, 15);
+    this.inside = needed <= Math.min(space, 15);
     const [least, most] = this.inside ? [needed, 15] : [3, 7];
-    this.radius = Math.min(Math.max(room * 0.6, least), most);
+    this.radius = Math.min(Math.max(space * 0.6, least), most);
     this.labels.classList.toggle("inside", this.inside);
     for (const { name, disc } of this.drawn.values()) {
       setAttributes(disc, { cx: at.get(name)[0], cy: at.get(name)[1], r: this.radius });
@@ -57,7 +57,7 @@ export class MapNodes {
     return this.radius;
   }
 
-  /** Mark the `picked` nodes. They and those `onPath` are the first to get room for a name. */
+  /** Mark the `picked` nodes. They and those `onPath` are the first to get space for a name. */
   highlight(picked, onPath) {
     const isNeeded = (name) => picked.includes(name) || onPath.has(name);
     const rank = ({ name, near }) => (isNeeded(name) ? 1e6 : 0) + near.length;
@@ -65,7 +65,7 @@ export class MapNodes {
     const places = this.inside
       ? nodes.map(({ name }) => this.at.get(name))
       : this.#beside(nodes, isNeeded);
-    // Where most names have no room anyway, the rest make way for those of a marked path.
+    // Where most names have no space anyway, the rest make way for those of a marked path.
     const aside = onPath.size > 2 && places.filter(Boolean).length < this.#inSight() / 2;
     nodes.forEach(({ name, disc, label }, index) => {
       const behind = aside && !isNeeded(name);

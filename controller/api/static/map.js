@@ -66,7 +66,7 @@ on("network", () => {
   marked = {};
   place();
 });
-on("books", () => links.highlight(marked, live.links));
+on("change", () => links.highlight(marked, live.links));
 on("poll", () => links.paint(live.links));
 
 element.addEventListener("keydown", (event) => {

@@ -5,13 +5,14 @@ import { isShown, show, update } from "./details.js";
 import { button, html } from "./dom.js";
 import { counted, ends, route } from "./format.js";
 import { live } from "./live.js";
+import { backupLinks } from "./lsp-details.js";
 
 // More than this hide the map.
 const MOST_DIAMONDS = 60;
 
-export function showRejection(rejection) {
+export function showRejection(rejection, title) {
   const draw = () => [
-    html("h2", {}, "Rejected"),
+    html("h2", {}, title),
     html("p", { class: "problem" }, rejection.reason),
     rejection.cut.length && html("p", {}, html("i", { class: "cut" }), "The cut, on the map."),
   ];
@@ -54,7 +55,7 @@ export async function showPreview(request) {
     const { plan } = byOutcome(plans).get(chosen);
     return {
       path: plan.links,
-      standby: plan.standby_links,
+      standby: backupLinks(plan),
       cut: plan.rejection?.cut,
       critical: crowded ? critical.filter((id) => plan.links.includes(id)) : critical,
     };
@@ -76,11 +77,11 @@ async function ask(name, request) {
     return await send("POST", `/dry-runs?${new URLSearchParams({ algorithm: name })}`, request);
   } catch (error) {
     if (error.status !== 422) throw error;
-    return { links: [], standby_links: [], preempts: [], rejection: { reason: error.message } };
+    return { links: [], standby_links: [], bypasses: [], preempts: [], rejection: { reason: error.message } };
   }
 }
 
-const outcomeKey = (plan) => plan.rejection?.reason ?? `${plan.links}/${plan.standby_links}`;
+const outcomeKey = (plan) => plan.rejection?.reason ?? `${plan.links}/${backupLinks(plan)}`;
 const summary = (plan) => (plan.rejection ? "Rejected" : route(plan.path));
 
 /** Group the algorithms that agree. */
@@ -102,6 +103,7 @@ function notes(plan, names, critical) {
     parallel.length && `over ${parallel.map(ends).join(", ")}`,
     plan.rejection?.reason ?? `${counted(plan.links.length, "link")}, ${crossed} critical`,
     plan.standby_links.length && `standby ${route(plan.standby_path)}`,
+    ...plan.bypasses.map((bypass) => `bypass ${route(bypass.path)}`),
     plan.preempts.length && `displaces ${counted(plan.preempts.length, "LSP")}`,
   ]
     .filter(Boolean)

@@ -1,30 +1,42 @@
 // Starts a verification, and lists its verdicts, the worst first.
 
-import { ApiError, send } from "./api.js";
+import { ApiError, get, send } from "./api.js";
 import { badge, byId, html, redraw } from "./dom.js";
-import { count, counted, percent, rate, route } from "./format.js";
+import { atLeast, count, counted, milliseconds, rate, route } from "./format.js";
 import { live, on } from "./live.js";
 import { lspButton } from "./lsp-details.js";
 import { PagedTable } from "./paged-table.js";
 
 const WORST_FIRST = ["fail", "inconclusive", "pass"];
 const INVITATION =
-  "Loads every LSP at its reserved rate while best-effort traffic congests its links, " +
-  "and judges it by the packets that arrive.";
+  "Reads each LSP's meter, then loads all LSPs while best-effort traffic congests their links, " +
+  "and judges them by the packets that arrive.";
+const RESULT_MILLISECONDS = 30000;
 
 const start = byId("verify");
-const headings = ["LSP", "Verdict", "Reserved", "Delivered", "Path seen on the wires"];
+const headings = ["LSP", "Verdict", "Reserved", "Sustained", "Delay: median, p99", "Path seen on the wires"];
 const list = new PagedTable("verification", headings, draw);
-let result, problem, running, judgedAt;
+let result, problem, running, loadedFor;
 
-const delivery = (lsp) => lsp.delivered_bps / lsp.reserved_bps;
+const sustained = (lsp) => lsp.sustained_bps / lsp.reserved_bps;
 const rank = (lsp) => WORST_FIRST.indexOf(lsp.verdict);
-const moment = () => `${live.status.started} ${live.status.revision}`;
 
 function draw() {
-  const reasons = result?.reasons.map((reason) => html("li", {}, reason)) ?? [];
-  const empty = live.status.testbed ? INVITATION : "Needs the hosts and wires of mplslab up.";
-  list.showFrom(result?.lsps ?? [], toRow, empty, reasons.length > 0 && html("ul", {}, reasons));
+  const notes = result ? [...result.reasons, method(result)].filter(Boolean) : [];
+  const invitation = live.status.testbed ? INVITATION : "Needs the hosts and wires of mplslab up.";
+  const above = notes.length > 0 && html("ul", {}, notes.map((note) => html("li", {}, note)));
+  list.showFrom(result?.lsps ?? [], toRow, result ? "No LSP was measured." : invitation, above);
+}
+
+function method({ resolution, delay_ms: delay, links_congested, links_used }) {
+  return [
+    resolution !== null &&
+      `Resolution ${Number((100 * resolution).toFixed(1))}%: no larger shortfall could have passed.`,
+    links_used && `${count(links_congested)} of ${counted(links_used, "link")} congested.`,
+    delay && `One-way delay: median ${milliseconds(delay.median)}, p99 ${milliseconds(delay.p99)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function toRow(lsp) {
@@ -32,7 +44,8 @@ function toRow(lsp) {
     lspButton(lsp.id),
     badge(lsp.verdict),
     rate(lsp.reserved_bps),
-    `${rate(lsp.delivered_bps)} (${percent(delivery(lsp))})`,
+    lsp.packets ? `${rate(lsp.sustained_bps)} (${atLeast(sustained(lsp))})` : "–",
+    lsp.delay_ms ? `${milliseconds(lsp.delay_ms.median)}, ${milliseconds(lsp.delay_ms.p99)}` : "–",
     [route(lsp.observed_path), ...lsp.problems].filter(Boolean).join("; "),
   ];
 }
@@ -41,16 +54,26 @@ function headline() {
   if (running || live.status.state === "verifying") return ["Verifying. Changes wait meanwhile …"];
   if (problem) return [problem];
   if (!result) return [];
-  // A two-way LSP has a row for each direction.
-  const distinct = (rows) => new Set(rows.map((lsp) => lsp.id)).size;
-  const all = distinct(result.lsps);
-  const passed = all - distinct(result.lsps.filter((lsp) => lsp.verdict !== "pass"));
+  const { lsps_proven: proven, lsps_tested: tested, resolution } = result;
+  const how = resolution === null ? "" : ` to get ${atLeast(1 - resolution)} of the bandwidth or more`;
   return [
     badge(result.verdict),
-    ` ${count(passed)} of ${counted(all, "LSP")} proven; `,
-    `${result.links_congested} of ${counted(result.links_used, "link")} congested.`,
-    judgedAt !== moment() && " Things have changed since.",
+    ` ${count(proven)} of ${counted(tested, "LSP")} proven${how}.`,
+    (result.revision < live.status.revision || live.status.missing_switches.length > 0) &&
+      " Things have changed since.",
   ];
+}
+
+/** The route server keeps the last verification, whoever started it. */
+async function loadLatest() {
+  try {
+    result = await get("/verifications/latest", {}, RESULT_MILLISECONDS);
+    result.lsps.sort((a, b) => rank(a) - rank(b) || sustained(a) - sustained(b));
+  } catch (error) {
+    if (error.status !== 404) throw error;
+    result = null;
+  }
+  list.turnTo(0);
 }
 
 function drawHeadline() {
@@ -65,18 +88,22 @@ start.onclick = async () => {
   drawHeadline();
   draw();
   try {
-    result = await send("POST", "/verifications");
-    result.lsps.sort((a, b) => rank(a) - rank(b) || delivery(a) - delivery(b));
-    judgedAt = moment();
+    await send("POST", "/verifications");
+    await loadLatest();
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     problem = error.message;
   }
   running = false;
   drawHeadline();
-  list.turnTo(0);
 };
 
-on("network", () => (result = null));
-on("books", draw);
-on("poll", drawHeadline);
+on("poll", async () => {
+  const { started, state } = live.status;
+  if (state === "verifying") [loadedFor, problem] = [null, null];
+  else if (loadedFor !== started && !running) {
+    await loadLatest();
+    loadedFor = started;
+  }
+  drawHeadline();
+});

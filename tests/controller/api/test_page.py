@@ -1,11 +1,14 @@
 """The live page in headless Chromium."""
 
 import re
+import shlex
 import subprocess
 
 import pytest
 from support.api import add, client_for, diamond, hosted, request
 from support.browser import browser, page  # noqa: F401
+from support.lsps import mesh
+from support.model_switch import served_fabric
 from support.testbed import up
 
 from mplslab.topologies import Link, Network, load_network
@@ -41,6 +44,7 @@ def test_names_that_look_like_markup_or_formulas_stay_text(page):
     with hosted(diamond(a=source, d=target), token="s3cret") as api:
         visit(page, f"{api.page}?token=s3cret")
         node(page, source).click()
+        expect(page.locator("#details h2")).to_contain_text(source)
         node(page, target).click()
         page.get_by_label("Name").fill("<script>alert(2)</script>")
         press(page, "Request")
@@ -106,7 +110,7 @@ def test_parallel_links_are_told_apart_by_id(page):
         expect(page.locator("#link-news")).to_contain_text("a → d #2 is down")
 
 
-def test_a_two_way_lsp_counts_once_in_the_verdict(page):
+def test_a_verdict_says_no_more_than_its_resolution_and_outlasts_a_reload(page):
     with hosted(diamond()) as api:
         add(api, two_way=True)
         visit(page, api.page)
@@ -114,6 +118,97 @@ def test_a_two_way_lsp_counts_once_in_the_verdict(page):
         page.get_by_role("tab", name="Verification").click()
         press(page, "Verify")
         expect(page.locator("#verdict")).to_contain_text("1 of 1 LSP proven")
+
+        latest = api.service.latest
+        latest |= {"resolution": 0.023, "delay_ms": {"median": 1.5, "p99": 20}}
+        latest["lsps"][0] |= {"sustained_bps": 98_999, "packets": 9, "delay_ms": latest["delay_ms"]}
+        page.reload()
+        page.get_by_role("tab", name="Verification").click()
+        expect(page.locator("#verdict")).to_have_text(
+            "pass 1 of 1 LSP proven to get 97.7% of the bandwidth or more."
+        )
+        expect(page.locator("#verification li")).to_contain_text("Resolution 2.3%")
+        worst = page.locator("#verification tbody tr").first
+        expect(worst).to_contain_text(re.compile(r"\(98.9%\)1.5\sms, 20\sms"))
+        add(api)
+        expect(page.locator("#verdict")).to_contain_text("Things have changed since")
+
+
+def test_a_path_is_drawn_and_a_change_keeps_what_the_form_does_not_show(page):
+    with hosted(mesh("ad ab bc cd ae ed cf fd")) as api:
+        visit(page, api.page)
+        page.get_by_label("Draw the path").check()
+        for name in "aeabfd":  # back to a; f is no neighbour of b
+            node(page, name).click()
+        expect(page.locator("#explicit-path p")).to_have_text("Path: a → b ⋯ f → d")
+        page.get_by_label("Mbit/s").fill("2")
+        press(page, "Request")
+        expect(page.locator("#lsps")).to_contain_text("a → b → c → f → d")
+
+        api.patch("/lsps/1", json={"constraints": {"max_hops": 3}, "hold_priority": 2})
+        press(page, "Change")
+        page.get_by_label("Draw the path").check()
+        node(page, "e").click()
+        page.get_by_label("Mbit/s").fill("11")
+        press(page, "Apply")
+        expect(page.locator("#details h2")).to_have_text("Rejected: LSP 1 stays as it was")
+        page.get_by_label("Mbit/s").fill("3")
+        press(page, "Apply")
+        expect(page.locator("#request h2")).to_have_text("Request an LSP")
+        lsp = api.get("/lsps/1").json()
+        assert (lsp["path"], lsp["bandwidth"], lsp["hold_priority"]) == (list("aed"), 3, 2)
+        assert lsp["constraints"]["max_hops"] == 3
+
+
+def test_a_copied_command_quotes_its_node_for_the_shell(page):
+    source = "it's $(a) node"
+    with hosted(diamond(a=source)) as api:
+        client = add(api, 10, source)["iperf3"]["client"]
+        visit(page, api.page)
+        press(page, "LSP 1", "#lsps")
+        press(page, "Copy the iperf3 client command")
+        page.get_by_label("Name").press("Control+v")
+        pasted = shlex.split(page.get_by_label("Name").input_value())
+        assert pasted == [*f"sudo mplslab exec --port {api.port}".split(), source, "--", *client.split()]
+
+
+def test_a_narrow_page_shows_bypasses_label_tables_and_a_missing_switch(page):
+    network = mesh("ab bd ac cb be ed")
+    with served_fabric(network) as (server, fabric), hosted(network, server=server) as api:
+        page.set_viewport_size({"width": 360, "height": 700})
+        visit(page, api.page)
+        for name in "ad":
+            node(page, name).click()
+        page.get_by_label("Protection").select_option("local")
+        press(page, "Request")
+        expect(page.locator("#details")).to_contain_text("local, against a link")
+        lsp = api.get("/lsps/1").json()
+        expect_marked(page, "standby", [x for bypass in lsp["bypasses"] for x in bypass["links"]])
+        (first, second), (outer,) = lsp["labels"], lsp["bypasses"][1]["labels"]
+        expect(page.locator("#details")).to_contain_text(f"b → e → d{outer}/{second}, {second}")
+        node(page, "b").click()
+        rows = page.locator("#details tbody tr")
+        expect(rows.nth(0)).to_have_text(f"{first}swap{second}d10")
+        expect(rows.nth(1)).to_have_text(f"backupswap, push{outer}/{second}e")
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+        fabric.switches["e"].disconnect()
+        expect(page.get_by_role("alert")).to_contain_text("The switch of e is not connected")
+        expect(page.locator("#lsps")).to_contain_text("unprotected")
+        press(page, "LSP 1", "#lsps")
+        expect(page.locator("#details")).to_contain_text("No backup for now against: link b->d")
+
+
+def test_a_node_is_failed_and_restored(page):
+    with hosted(diamond()) as api:
+        add(api)
+        visit(page, api.page)
+        node(page, "b").click()
+        press(page, "Fail node b")
+        expect(page.locator("#details")).to_contain_text("1 LSP moved")
+        expect(page.locator(".link.down")).to_have_count(4)
+        press(page, "Restore node b")
+        expect(page.locator(".link.down")).to_have_count(0)
 
 
 def test_the_keyboard_alone_requests_an_lsp_and_fails_a_link_under_it(page):
@@ -209,6 +304,7 @@ def test_on_real_switches_a_user_sees_labels_load_a_move_and_verdicts(page):
         bed.run_on("13", *lsp["iperf3"]["server"].split())
         with subprocess.Popen(bed.on_host("1", *lsp["iperf3"]["client"].split(), "-t", 3)):
             expect(first_link).to_contain_text(re.compile(r"(4[5-9]|5[0-5])% measured"))
+        expect(page.locator("#details")).to_contain_text(re.compile(r"Carried\d\d\d packets"))
 
         page.get_by_role("tab", name="Links").click()
         press(page, "Fail link " + " → ".join(lsp["path"][:2]))
