@@ -1,5 +1,6 @@
 """`mplslab switch`: what the switches of a running testbed really hold."""
 
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option, Typer
@@ -27,20 +28,28 @@ def show(
         print_json({"node": node, "labels": rows})
     elif rows:
         headings = ["in label", "from", "action", "out label", "next hop", "LSP", ">packets"]
-        print_columns(headings, map(_label_row, rows))
+        print_columns(headings, (line for row in rows for line in _label_lines(row)))
     else:
         print(f"The switch of {node} holds no labels.")
 
 
-def _label_row(row: dict[str, Any]) -> list[object]:
+def _label_lines(row: dict[str, Any]) -> Iterator[list[object]]:
     role = "" if row["role"] in (None, "working") else row["role"]
-    return [
+    yield [
         row["fec"] or row["in_label"],
         row["previous_hop"] or ("its host" if row["fec"] else "-"),
         *_forwarding(row),
         f"{row['lsp'] or ''} {role}".strip() or "-",
         "-" if row["packets"] is None else f"{row['packets']:,}",
     ]
+    if backup := row["backup"]:
+        yield [
+            "  backup, in use" if backup["active"] else "  backup",
+            "",
+            *_forwarding(backup),
+            "",
+            "",
+        ]
 
 
 def _forwarding(way: dict[str, Any]) -> list[str]:

@@ -1,10 +1,13 @@
 """`mplslab verify`, `trace` and `down`: what is done to a running testbed as a whole."""
 
 import time
+from pathlib import Path
+from typing import Annotated
 
-from typer import Exit
+from typer import Exit, Option
 
 from ...topologies import MachineError
+from ...topologies.output import check_writable
 from ..client import Client, JsonOption
 from ..display.console import note, print_json
 from ..lookup import LspArgument, find_lsp
@@ -26,12 +29,22 @@ def verify(client: Client, json: JsonOption = False) -> None:
     raise Exit(exit_status([verification["verdict"]]))
 
 
-def trace(lsp: LspArgument, client: Client, json: JsonOption = False) -> None:
-    """Send one packet down an LSP, and show its label on each wire."""
+def trace(
+    lsp: LspArgument,
+    client: Client,
+    pcap: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the packet as each wire saw it, as pcapng.")
+    ] = None,
+    json: JsonOption = False,
+) -> None:
+    """Send one packet down an LSP, and show its labels on each wire."""
     from ..display.verdict import show_hops
 
+    if pcap:
+        check_writable(pcap)
     found = find_lsp(client, lsp)
-    seen = client.call("POST", f"/lsps/{found['id']}/traces")
+    seen = client.call("POST", f"/lsps/{found['id']}/traces{'?frames=true' if pcap else ''}")
+    frames = seen.pop("frames")
     if json:
         print_json(seen)
     else:
@@ -42,6 +55,11 @@ def trace(lsp: LspArgument, client: Client, json: JsonOption = False) -> None:
         if seen["return_hops"]:
             print("And back:")
             show_hops(seen["return_hops"], seen["delivered"])
+    if pcap:
+        from ...testbed.verification.pcap import write_pcap
+
+        write_pcap(pcap, ((x["time"], x["wire"], bytes.fromhex(x["hex"])) for x in frames))
+        note(f"Packets: {pcap}")
     raise Exit(0 if seen["delivered"] and seen["as_planned"] else 1)
 
 

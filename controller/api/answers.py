@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from ...traffic.probing.results import HopRow, Verification
+from ...traffic.probing.results import FrameRow, HopRow, Verification
 from ..errors import ReasonKind
 from ..lsp import Protection, Risk
 from ..status import EventKind
@@ -154,13 +154,14 @@ class ChangedNode(Moves):
 
 
 class Trace(TypedDict):
-    """A two-way LSP is traced there and back."""
+    """A two-way LSP is traced there and back. `frames` is empty unless asked for."""
 
     id: int
     delivered: bool
     as_planned: bool
     hops: list[HopRow]
     return_hops: list[HopRow]
+    frames: list[FrameRow]
 
 
 class LatestVerification(Verification):
@@ -188,12 +189,16 @@ class Network(TypedDict):
 
 
 class Status(TypedDict):
-    """`revision` counts events, anew from each `started`; `testbed` is false under `serve`."""
+    """`revision` counts events, anew from each `started`; `testbed` is false under `serve`.
+
+    `port` is the one that the server listens on, which a client may reach by another.
+    """
 
     network: str
     algorithm: str
     scale: float
     testbed: bool
+    port: int
     state: State
     missing_switches: list[str]
     lsps: int

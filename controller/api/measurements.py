@@ -62,7 +62,7 @@ def latest_verification(service: Reading) -> answers.LatestVerification:
 
 
 @router.post("/lsps/{id}/traces")
-def trace(service: Measuring, id: int) -> answers.Trace:
+def trace(service: Measuring, id: int, frames: bool = False) -> answers.Trace:
     """Send one packet down an LSP, and tell on which wires it was seen, with which labels."""
     lab = service.require_lab("a trace")
     guarantees = service.server.guarantees(id)
@@ -75,4 +75,5 @@ def trace(service: Measuring, id: int) -> answers.Trace:
         "as_planned": all(trace["as_planned"] for trace in traces),
         "hops": traces[0]["hops"],
         "return_hops": [hop for trace in traces[1:] for hop in trace["hops"]],
+        "frames": [frame for trace in traces for frame in trace["frames"] if frames],
     }

@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Annotated, cast
 
-from fastapi import APIRouter, BackgroundTasks, Query, Response
+from fastapi import APIRouter, BackgroundTasks, Query, Request, Response
 
 from ...algorithms.plugins.registry import BUILT_IN
 from ...topologies.units import to_mbps
@@ -14,7 +14,7 @@ router = APIRouter(tags=["Server"])
 
 
 @router.get("/status")
-def show_status(service: Reading) -> answers.Status:
+def show_status(service: Reading, request: Request) -> answers.Status:
     server = service.server
     revision = server.revision  # read first: a change meanwhile then shows as a later revision
     lsps = server.lsps()
@@ -23,6 +23,7 @@ def show_status(service: Reading) -> answers.Status:
         "algorithm": service.algorithm,
         "scale": server.scale,
         "testbed": service.lab is not None,
+        "port": request.scope["server"][1],
         "state": service.state,
         "missing_switches": server.missing_switches(),
         "lsps": len(lsps),

@@ -1,13 +1,14 @@
 """The routes that look inside the switches: label tables, meters' counts, and the audit."""
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, cast
 
 from fastapi import APIRouter, HTTPException, Query
 from typing_extensions import TypedDict
 
+from ..lsp import Lsp
 from ..server import RouteServer
-from ..status import Audit, Tally
+from ..status import Audit
 from .bodies import NoOptions
 from .service import Changing, Page, Reading
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from ..southbound.tables import Forwarding, LabelRow, Tables
 
 router = APIRouter(tags=["Switches"])
+
+Role = Literal["working", "standby", "merge", "bypass"]
 
 
 class NextHop(TypedDict):
@@ -27,14 +30,24 @@ class NextHop(TypedDict):
     link: int | None
 
 
+class Backup(NextHop):
+    """What the switch does by itself while the usual link is down. It is then `active`."""
+
+    active: bool
+
+
 class Label(NextHop):
-    """A rule for `in_label`; or for `fec`, the unlabelled packets that enter an LSP here."""
+    """A rule for `in_label`; or for `fec`, the unlabelled packets that enter an LSP here.
+
+    A `bypass` rule serves many LSPs, and a `merge` rule takes one LSP back out of a bypass.
+    """
 
     in_label: int | None
     previous_hop: str | None
     fec: str | None
     lsp: int | None
-    role: Literal["working", "standby"] | None
+    role: Role | None
+    backup: Backup | None
     packets: int | None
     bytes: int | None
 
@@ -88,14 +101,7 @@ def show_label_table(
     rows = _tables(server).labels(server.network.require_node(node, "node"))
     lsps = {lsp.id: lsp for lsp in server.lsps()}
     host_port = server.port_map.sites[node].host_port
-
-    def role(row: "LabelRow") -> Literal["working", "standby"] | None:
-        lsp = lsps.get(row.lsp or 0)
-        label = row.forwarding.out_labels[-1] if row.in_label is None else row.in_label
-        if lsp and any(label in leg.labels for leg in lsp.route):
-            return "working"
-        return "standby" if lsp and any(label in leg.labels for leg in lsp.standby) else None
-
+    bypassing = {label for lsp in lsps.values() for x in lsp.bypasses for label in x.labels}
     return [
         {
             "in_label": row.in_label,
@@ -103,7 +109,8 @@ def show_label_table(
             "fec": row.fec,
             **_next_hop(row.forwarding, host_port),
             "lsp": row.lsp,
-            "role": role(row) if row.in_label is not None or row.forwarding.out_labels else None,
+            "role": _role(server, node, row, lsps, bypassing),
+            "backup": _backup(row, host_port),
             "packets": row.packets,
             "bytes": row.bytes,
         }
@@ -115,7 +122,8 @@ def show_label_table(
 def show_counters(service: Reading, id: int) -> LspCounters:
     """Read from its ingress how much an LSP has carried, and how much its meter dropped."""
     lsp, tables = service.server.lsp(id), service.server.tables
-    ways = [way and _metered(*way) for way in tables.metered(lsp)] if tables and lsp.up else []
+    counts = tables.metered(lsp) if tables and lsp.up else []
+    ways = [way and cast(Metered, way._asdict()) for way in counts]
     there, back, *_ = *ways, None, None
     return {"counters": there, "return_counters": back}
 
@@ -158,13 +166,27 @@ def _next_hop(way: "Forwarding", host_port: int) -> NextHop:
     }
 
 
-def _metered(offered: Tally, dropped: Tally) -> Metered:
-    return {
-        "carried_packets": offered.packets - dropped.packets,
-        "carried_bytes": offered.bytes - dropped.bytes,
-        "dropped_packets": dropped.packets,
-        "dropped_bytes": dropped.bytes,
-    }
+def _backup(row: "LabelRow", host_port: int) -> Backup | None:
+    if row.backup is None:
+        return None
+    return {**_next_hop(row.backup, host_port), "active": row.on_backup}
+
+
+def _role(
+    server: RouteServer, node: str, row: "LabelRow", lsps: Mapping[int, Lsp], bypassing: set[int]
+) -> Role | None:
+    """None for a rule that the database does not know."""
+    if row.lsp is None or (lsp := lsps.get(row.lsp)) is None:
+        return "bypass" if row.in_label in bypassing else None
+    labels = row.forwarding.out_labels if row.in_label is None else (row.in_label,)
+    for leg in lsp.legs:
+        for arc, label in zip(leg.links, leg.labels, strict=True):
+            if label in labels:
+                usual = server.network.arcs[arc].target, server.port_map.ports[arc][1]
+                if row.in_label is not None and (node, row.in_port) != usual:
+                    return "merge"
+                return "working" if leg in lsp.route else "standby"
+    return None
 
 
 def _audit(server: RouteServer, *, mend: bool) -> AuditResult:

@@ -13,7 +13,7 @@ from .openflow import Message, decode_group, decode_meter, decode_rule
 from .rules import Entries, MeterKey, RuleCompiler
 from .switches import Switches
 
-_UNSUPPORTED = 2**64 - 1  # OpenFlow's value for a counter that a switch does not keep
+UNSUPPORTED = 2**64 - 1  # OpenFlow's value for a counter that a switch does not keep
 
 _COUNTER_SECONDS = 1.5  # rather leave a switch out than keep a reader waiting
 _DECODERS = {
@@ -64,7 +64,7 @@ def read_counters(switches: Switches, compiler: RuleCompiler, lsps: Sequence[Lsp
 
 def _total(counts: Iterable[tuple[int, int]]) -> Tally:
     columns = zip(*counts, strict=True)
-    return Tally(*(None if _UNSUPPORTED in column else sum(column) for column in columns))
+    return Tally(*(None if UNSUPPORTED in column else sum(column) for column in columns))
 
 
 def ask(

@@ -2,23 +2,37 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from os_ken.ofproto import ofproto_v1_3 as ofp
 from os_ken.ofproto import ofproto_v1_3_parser as parser
 
 from ...topologies import MachineError
 from ..lsp import TCP, UDP, Lsp
-from ..status import Tally
 from .edits import Edit
-from .listings import ask
-from .openflow import decode_rule
-from .rules import ARP, IPV4, MPLS, Action, Entry, Key, Meter, MeterKey, Rule, RuleCompiler, RuleKey
+from .listings import UNSUPPORTED, ask
+from .openflow import decode_group, decode_rule
+from .rules import (
+    ARP,
+    IN_PORT,
+    IPV4,
+    MPLS,
+    Action,
+    Entries,
+    Entry,
+    Group,
+    GroupKey,
+    Key,
+    Meter,
+    MeterKey,
+    Rule,
+    RuleCompiler,
+    RuleKey,
+)
 from .switches import Switches
 
 _PATIENCE_SECONDS = 3
 _PROTOCOLS = {1: "icmp", TCP: "tcp", UDP: "udp"}
-_UNCOUNTED = 2**64 - 1  # OpenFlow's value for a counter that the switch does not keep
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,7 @@ class Forwarding:
     next_hop: str | None = None  # a neighbour; None for the host, or for nowhere
     link: int | None = None
     port: int | None = None
+    group: int | None = None  # which chooses the port
 
 
 @dataclass(frozen=True)
@@ -37,12 +52,22 @@ class LabelRow:
     """One rule: for a label that comes in, or for the `fec` of unlabelled packets."""
 
     in_label: int | None
+    in_port: int | None
     previous_hop: str | None
     fec: str | None
     forwarding: Forwarding
+    backup: Forwarding | None  # the second bucket of its fast-failover group
+    on_backup: bool
     lsp: int | None
     packets: int | None
     bytes: int | None
+
+
+class MeterCounts(NamedTuple):
+    carried_packets: int
+    carried_bytes: int
+    dropped_packets: int
+    dropped_bytes: int
 
 
 @dataclass(frozen=True)
@@ -71,48 +96,55 @@ class Tables:
 
     def labels(self, node: str) -> list[LabelRow]:
         """Return the rules that push a label or match one: first the former, by LSP."""
-        dpid, rows = self._sites[node].dpid, []
-        for flow in self._read(dpid, [parser.OFPFlowStatsRequest]):
-            key, rule = decode_rule(dpid, flow)
-            assert isinstance(key, RuleKey) and isinstance(rule, Rule)
-            fields = dict(key.match)
-            forwarding = self._forwarding(key, rule.actions)
-            labelled = fields.get("eth_type") == MPLS
-            if labelled or forwarding.out_labels:
-                label = _exact(fields.get("mpls_label"))
-                rows.append(
-                    LabelRow(
-                        label,
-                        self._neighbour(dpid, fields.get("in_port"))[0],
-                        None if label is not None else _fec(fields),
-                        forwarding,
-                        rule.cookie or None,
-                        *(
-                            None if n == _UNCOUNTED else n
-                            for n in (flow.packet_count, flow.byte_count)
-                        ),
-                    )
-                )
-        return sorted(rows, key=lambda row: (row.in_label or 0, row.lsp or 0, row.fec or ""))
+        dpid = self._sites[node].dpid
+        kinds = [parser.OFPFlowStatsRequest, parser.OFPGroupDescStatsRequest]
+        listed = self._read(dpid, kinds)
+        groups = dict(decode_group(dpid, x) for x in listed if type(x) is parser.OFPGroupDescStats)
+        flows = (x for x in listed if type(x) is parser.OFPFlowStats)
+        rows = filter(None, (self._label_row(dpid, flow, groups) for flow in flows))
+        return sorted(
+            rows, key=lambda x: (x.in_label or 0, x.lsp or 0, x.fec or "", x.in_port or 0)
+        )
 
-    def metered(self, lsp: Lsp) -> list[tuple[Tally, Tally] | None]:
-        """Return, by direction, what reached the LSP's meter and what that dropped, if known."""
-        found: list[tuple[Tally, Tally] | None] = []
-        for key in self._compiler.meter_keys(lsp):
-            rows = self._read(
-                key.dpid, [lambda to, id=key.id: parser.OFPMeterStatsRequest(to, 0, id)]
-            )
-            meter = next((row for row in rows if row.meter_id == key.id and row.band_stats), None)
-            if meter is None or _UNCOUNTED in (
-                meter.byte_in_count,
-                meter.band_stats[0].byte_band_count,
-            ):
-                found.append(None)
-                continue
-            band = meter.band_stats[0]
-            offered = Tally(meter.packet_in_count, meter.byte_in_count)
-            found.append((offered, Tally(band.packet_band_count, band.byte_band_count)))
-        return found
+    def _label_row(self, dpid: int, flow: Any, groups: Entries) -> LabelRow | None:
+        key, rule = decode_rule(dpid, flow)
+        assert isinstance(key, RuleKey) and isinstance(rule, Rule)
+        fields, ways, on_backup = dict(key.match), [rule.actions], False
+        if rule.actions and rule.actions[-1][0] == "group":
+            group = groups.get(GroupKey(dpid, rule.actions[-1][1]))
+            if isinstance(group, Group) and group.buckets:
+                ways = [rule.actions[:-1] + bucket.actions for bucket in group.buckets]
+                watched = [bucket.watch_port for bucket in group.buckets[:2]]
+                switch = self._switches.connection(dpid)
+                on_backup = switch is not None and switch.dead_ports(watched) == {watched[0]}
+        forwarding, *backups = (self._forwarding(dpid, fields, actions) for actions in ways)
+        if fields.get("eth_type") != MPLS and not forwarding.out_labels:
+            return None
+        label, in_port = _exact(fields.get("mpls_label")), fields.get("in_port")
+        return LabelRow(
+            label,
+            in_port,
+            self._neighbour(dpid, in_port)[0],
+            None if label is not None else _fec(fields),
+            forwarding,
+            backups[0] if backups else None,
+            on_backup,
+            rule.cookie or None,
+            *(None if n == UNSUPPORTED else n for n in (flow.packet_count, flow.byte_count)),
+        )
+
+    def metered(self, lsp: Lsp) -> list[MeterCounts | None]:
+        """Return what the meter of each direction has counted, if it is there and counts."""
+        return [self._meter_counts(key) for key in self._compiler.meter_keys(lsp)]
+
+    def _meter_counts(self, key: MeterKey) -> MeterCounts | None:
+        for row in self._read(key.dpid, [lambda to: parser.OFPMeterStatsRequest(to, 0, key.id)]):
+            if row.meter_id == key.id and row.band_stats:
+                packets, size, band = row.packet_in_count, row.byte_in_count, row.band_stats[0]
+                dropped = band.packet_band_count, band.byte_band_count
+                if UNSUPPORTED not in (packets, size, *dropped):
+                    return MeterCounts(packets - dropped[0], size - dropped[1], *dropped)
+        return None
 
     def describe(self, edit: Edit, meters: dict[Key, int]) -> Difference:
         """Put an audit's edit into words. `meters` gives the LSP that each belongs to."""
@@ -135,9 +167,10 @@ class Tables:
     def _neighbour(self, dpid: int, port: int | None) -> tuple[str | None, int | None]:
         return self._cables.get((dpid, port), (None, None))
 
-    def _forwarding(self, key: RuleKey, actions: Sequence[Action]) -> Forwarding:
-        """Follow the actions with a packet that the rule matches."""
-        fields = dict(key.match)
+    def _forwarding(
+        self, dpid: int, fields: dict[str, Any], actions: Sequence[Action]
+    ) -> Forwarding:
+        """Follow the actions with a packet that has these fields."""
         labelled = fields.get("eth_type") == MPLS
         stack = [_exact(fields.get("mpls_label")) or 0] if labelled else []
         steps: list[str] = []
@@ -152,8 +185,11 @@ class Tables:
                 stack[0] = argument
                 steps += ["swap"] if steps[-1:] not in (["push"], ["swap"]) else []
             elif name == "output":
-                onward = self._neighbour(key.dpid, argument)
-                return Forwarding(", ".join(steps) or "forward", tuple(stack), *onward, argument)
+                port = fields.get("in_port", argument) if argument == IN_PORT else argument
+                onward = self._neighbour(dpid, port)
+                return Forwarding(", ".join(steps) or "forward", tuple(stack), *onward, port)
+            elif name == "group":
+                return Forwarding(", ".join(steps) or "forward", tuple(stack), group=argument)
             elif name == "foreign":
                 return Forwarding("unknown")
         return Forwarding("drop")
@@ -161,6 +197,8 @@ class Tables:
     def _key_text(self, key: Key) -> str:
         if isinstance(key, MeterKey):
             return f"meter {key.id}"
+        if isinstance(key, GroupKey):
+            return f"group {key.id}"
         fields = dict(key.match)
         if (label := _exact(fields.get("mpls_label"))) is None:
             return f"rule for {_fec(fields)}"
@@ -172,14 +210,26 @@ class Tables:
             return (
                 f"{entry.kbps} kbit/s, burst {entry.burst_kbits} kbit" if entry.kbps else "unknown"
             )
+        if isinstance(entry, Group):
+            ways = (self._way_text(key.dpid, {}, bucket.actions) for bucket in entry.buckets)
+            return ", else ".join(ways) or "unknown"
         assert isinstance(key, RuleKey)
-        way = self._forwarding(key, entry.actions)
+        meter = "" if entry.meter is None else f"meter {entry.meter}, "
+        return meter + self._way_text(key.dpid, dict(key.match), entry.actions)
+
+    def _way_text(self, dpid: int, fields: dict[str, Any], actions: Sequence[Action]) -> str:
+        way = self._forwarding(dpid, fields, actions)
         words = [way.action, *map(str, way.out_labels)]
-        if way.port is not None:
-            host_port = self._sites[self._nodes[key.dpid]].host_port
-            names = {host_port: "its host", ofp.OFPP_CONTROLLER: "the controller"}
+        if way.group is not None:
+            words.append(f"to group {way.group}")
+        elif way.port is not None:
+            names = {
+                self._sites[self._nodes[dpid]].host_port: "its host",
+                ofp.OFPP_CONTROLLER: "the controller",
+                IN_PORT: "where it came from",
+            }
             words += ["to", way.next_hop or names.get(way.port, f"port {way.port}")]
-        return ("" if entry.meter is None else f"meter {entry.meter}, ") + " ".join(words)
+        return " ".join(words)
 
 
 def _exact(value: Any) -> int | None:

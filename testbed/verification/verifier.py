@@ -193,4 +193,5 @@ def trace(testbed: Testbed, guarantee: Guarantee) -> Trace:
         "delivered": journey.delivered,
         "as_planned": as_planned(journey, guarantee),
         "hops": hop_rows(journey),
+        "frames": [{"time": t, "wire": wire, "hex": x.hex()} for t, wire, x in prober.wire_frames],
     }

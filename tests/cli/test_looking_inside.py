@@ -76,6 +76,13 @@ def test_the_counters_tell_what_crossed_the_wire_and_what_the_meter_dropped(bed,
     assert row.split() == [str(first), "a", "swap", str(second), "d", "1", str(carried)]
 
 
+def test_a_trace_saves_its_packet_as_each_wire_saw_it(bed, tmp_path):
+    file = tmp_path / "trace.pcapng"
+    assert "frames" not in bed.json("trace", 2, "--pcap", file)
+    labels = [x[MPLS].label for x in rdpcap(str(file)) if MPLS in x]
+    assert labels == bed.ping_lsp["labels"] + bed.ping_lsp["return_labels"]
+
+
 def test_a_stream_is_read_as_it_comes_outlasts_a_cut_and_ends_with_its_reader(bed):
     with capturing(bed, "c", "e", "--output", "-") as process:
         reader = PcapNgReader(process.stdout)

@@ -34,10 +34,19 @@ class HopRow(TypedDict):
     ttl: int | None
 
 
+class FrameRow(TypedDict):
+    """An Ethernet frame as it was captured. `time` is in seconds since the epoch."""
+
+    time: float
+    wire: str
+    hex: str
+
+
 class Trace(TypedDict):
     delivered: bool
     as_planned: bool
     hops: list[HopRow]
+    frames: list[FrameRow]
 
 
 class Delay(TypedDict):

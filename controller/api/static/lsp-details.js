@@ -130,10 +130,11 @@ function hopTable({ path, labels }) {
   return table(["Switch", "Label in", "Does", "Label out"], rows);
 }
 
-/** A bypass's label lies over the one that the switch where it rejoins the LSP expects. */
-function bypassTable({ path, links, labels, bypasses }) {
+/** A bypass's label lies over the one that the LSP has on the link that is bypassed. */
+function bypassTable({ links, labels, return_labels, bypasses }) {
+  const allLinks = [...links, ...links.map((id) => live.links[id].reverse).reverse()];
   const rows = bypasses.map((bypass) => {
-    const inner = links.includes(bypass.link) ? labels[path.indexOf(bypass.path.at(-1)) - 1] : "…";
+    const inner = [...labels, ...return_labels][allLinks.indexOf(bypass.link)];
     const stacks = bypass.links.map((_, hop) => stack([...bypass.labels.slice(hop, hop + 1), inner]));
     return [ends(live.links[bypass.link]), route(bypass.path), stacks.join(", ")];
   });

@@ -169,7 +169,12 @@ def test_a_copied_command_quotes_its_node_for_the_shell(page):
         press(page, "Copy the iperf3 client command")
         page.get_by_label("Name").press("Control+v")
         pasted = shlex.split(page.get_by_label("Name").input_value())
-        assert pasted == [*f"sudo mplslab exec --port {api.port}".split(), source, "--", *client.split()]
+        assert pasted == [
+            *f"sudo mplslab exec --port {api.port}".split(),
+            source,
+            "--",
+            *client.split(),
+        ]
 
 
 def test_a_narrow_page_shows_bypasses_label_tables_and_a_missing_switch(page):

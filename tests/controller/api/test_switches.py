@@ -44,6 +44,44 @@ def test_the_tables_along_an_lsp_push_swap_and_pop_its_labels(api):
     assert api.get("/label-table?node=x").status_code == 422
 
 
+def test_a_table_shows_each_backup_with_its_stack_and_which_is_in_use(api):
+    lsp = add(api, 1, match={}, protection="local", protect_against="node")
+    (first, second), (round_b, round_bd) = lsp["labels"], lsp["bypasses"]
+    keys = "action", "out_labels", "next_hop", "active"
+
+    def backups(node):
+        return [tuple(map(x.get, keys)) for (x,) in table(api, node, "backup") if x]
+
+    assert backups("a") == [("push, push", [round_b["labels"][0], first], "c", False)]
+    # This bypass leaves by the link that the packet came in by.
+    assert backups("b") == [("swap, push", [round_bd["labels"][0], second], "a", False)]
+    assert set(table(api, "c", "in_label", "action", "next_hop", "lsp", "role")) == {
+        (x["labels"][-1], "pop", "d", None, "bypass") for x in lsp["bypasses"]
+    }
+    assert set(table(api, "d", "in_label", "previous_hop", "role")) == {
+        (second, "b", "working"),
+        (first, "c", "merge"),
+        (second, "c", "merge"),
+    }
+    with api.server.hold():
+        api.fabric.set_link_up(lsp["links"][1], False)
+        wait_until(lambda: backups("b")[0][-1])
+        assert not backups("a")[0][-1]
+
+
+def test_an_audit_names_a_lost_group_and_its_rule(api):
+    lsp = add(api, 1, match={}, protection="local")
+    sound, switch, bypass = api.fabric.contents(), api.fabric.switches["a"], lsp["bypasses"][0]
+    del switch.groups[bypass["group"]]
+    switch.flows = {key: flow for key, flow in switch.flows.items() if not flow.groups}
+    mended = api.post("/audit").json()
+    assert {row["expected"] for row in mended["differences"]} == {
+        f"meter 1, push {lsp['labels'][0]} to group {bypass['group']}",
+        f"forward to b, else push {bypass['labels'][0]} to c",
+    }
+    assert (mended["remaining"], api.fabric.contents()) == ([], sound)
+
+
 def test_an_audit_names_each_difference_and_changes_nothing_unless_it_mends(api):
     assert api.get("/events").json() == []  # new switches are not "mended"
     first, second = add(api, 1)["labels"]
