@@ -8,6 +8,7 @@ import sys
 from contextlib import contextmanager
 
 import pytest
+from scapy.compat import plain_str
 from scapy.contrib.mpls import MPLS
 from scapy.utils import PcapNgReader, rdpcap
 from support.api import add, client_for
@@ -64,7 +65,7 @@ def test_the_counters_tell_what_crossed_the_wire_and_what_the_meter_dropped(bed,
         shown = bed.json("lsp", "show", 1)["counters"]
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0
-    sent = [x for x in rdpcap(str(file)) if x.sniffed_on == "a → b".encode()]
+    sent = [x for x in rdpcap(str(file)) if plain_str(x.sniffed_on) == "a → b"]
     labelled = [x for x in sent if MPLS in x and x[MPLS].label == bed.lsp["labels"][0]]
     carried, dropped = len(labelled), 30 - len(labelled)
     assert 0 < carried < 30 and len(sent) == carried + 2
@@ -89,7 +90,7 @@ def test_a_stream_is_read_as_it_comes_outlasts_a_cut_and_ends_with_its_reader(be
         for state in (False, True):
             bed.api.patch("/links/6", json={"up": state}).raise_for_status()
         bed.run_on("c", "ping", "-c1", "10.0.0.5")
-        assert [reader.read_packet().sniffed_on.decode() for _ in "12"] == ["c → e", "e → c"]
+        assert [plain_str(reader.read_packet().sniffed_on) for _ in "12"] == ["c → e", "e → c"]
         process.stdout.close()
         assert (process.wait(20), process.stderr.read()) == (141, b"")
 
