@@ -32,10 +32,11 @@ LOOK_AHEAD = 0.4  # LSPs that leave: how much a link's free part counts beside i
 HEADROOM = 1.03  # prices start to rise a little before the mean load fills a link
 IDLE_PRICE = 0.1  # the part of its price that a link keeps however empty it is
 ROUTING_ZONE = 3.0, 0.25  # with so many noises and capacities free, the rest is down to a quarter
-RESERVE_NOISES = 2.6, -0.33  # with the next, the bandwidth within which a request may be declined
-RESERVE_CAPACITIES = 0.0, 0.05
+RESERVE_NOISES = 6.0, -1.3  # with the next, the bandwidth within which a request may be declined
+RESERVE_CAPACITIES = 0.0, 0.2
 SCARCE = 0.2  # the least price of a link whose filling up is a reason to decline
-MARGIN = 1.02
+# What a path must cost to be declined. Just above 1, declining only swaps one request for another.
+MARGIN = 1.15, 1.5
 REMAINDER = 1.5  # a remainder under so many request sizes is partly wasted
 PACKING = 0.4  # how much that waste counts
 
@@ -128,7 +129,7 @@ def _too_dear(state: _State, available: Ints, path: Ints, amount: int) -> bool:
         if price > SCARCE:
             fullest = max(fullest, fullness)
     # Bandwidth that is taken for good will be missed on every link, however empty it is now.
-    return _blend(state, (by_link, whole * fullest)) > MARGIN
+    return _blend(state, (by_link, whole * fullest)) > _blend(state, MARGIN)
 
 
 @step
