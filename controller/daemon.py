@@ -28,6 +28,7 @@ class Settings:
     openflow_port: int
     openflow_host: str
     token: str | None
+    moves: int = 0
 
 
 def serve(
@@ -54,6 +55,7 @@ def serve(
             port_map=settings.port_map,
             scale=settings.scale,
             seed=settings.seed,
+            moves=settings.moves,
         )
         stack.callback(server.close)
         api = ApiHost(server, listener, algorithm=settings.algorithm, lab=lab, token=settings.token)

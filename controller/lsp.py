@@ -6,6 +6,7 @@ from typing import Literal, get_args
 TCP = 6
 UDP = 17
 WEAKEST_PRIORITY = 7  # 0 is the strongest, as in RSVP-TE
+MAX_MOVES = 16  # to admit one request
 
 Path = tuple[int, ...]  # arc ids
 
@@ -73,6 +74,7 @@ class LspSpec:
     hold_priority: int = WEAKEST_PRIORITY  # at least as strong as `setup_priority`
     protection: Protection | None = None
     protect_against: Risk = "link"
+    pinned: bool = False  # never moved to make room for another
 
     @property
     def protected(self) -> bool:

@@ -48,6 +48,7 @@ class RouteServer:
         enforce: bool = True,
         overbook: float = 1.0,
         seed: int = 0,
+        moves: int = 0,
         store: "Store | None" = None,
     ) -> None:
         self.network, self.scale = network, scale
@@ -55,7 +56,7 @@ class RouteServer:
         self.router = Router(network, algorithm, seed=seed, overbook=overbook)
         self._switches, self._enforce = switches, enforce
         self._overbook, self._seed = overbook, seed
-        self._pce = Pce(self.router, identifiers=True)
+        self._pce = Pce(self.router, identifiers=True, moves=moves)
         self._db, self.risks = self._pce.db, self._pce.db.risks
         self._transactions = TransactionManager(self._pce, store)
         self._lock, self._run = self._transactions.lock, self._transactions.run

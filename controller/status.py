@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .lsp import Bypass, Path
 
@@ -24,6 +24,11 @@ class LinkState:
     backup: int  # the part of `reserved` that is for backups
 
 
+class Move(NamedTuple):
+    lsp: int
+    links: Path  # its new path
+
+
 @dataclass(frozen=True)
 class Plan:
     """Where an LSP would go, and the ids of the LSPs that it would displace."""
@@ -33,6 +38,8 @@ class Plan:
     preempts: tuple[int, ...] = ()
     bypasses: tuple[Bypass, ...] = ()
     displaces: bool = False  # weaker LSPs give way, if only with their shared backups
+    moves: tuple[Move, ...] = ()  # that make room for it
+    fallback: bool = False  # the algorithm did not choose the working path
 
 
 @dataclass(frozen=True)
@@ -44,6 +51,7 @@ class Impact:
     lost: tuple[int, ...] = ()  # were up, and are now down
     restored: tuple[int, ...] = ()  # were down, and are now up
     preempted: tuple[int, ...] = ()  # displaced by a stronger one, whatever then became of them
+    fallbacks: tuple[int, ...] = field(default=(), compare=False)  # not placed by the algorithm
 
     @property
     def moved(self) -> tuple[int, ...]:

@@ -13,7 +13,7 @@ from ...topologies.units import counted, parse_bandwidth
 from ..client import Client, JsonOption, Refused
 from ..display.console import note, print_json
 from ..display.listing import id_list, print_moves
-from ..display.lsp import show_dry_run, show_lsp, show_lsps
+from ..display.lsp import FALLBACK, show_dry_run, show_lsp, show_lsps
 from ..lookup import LspArgument, find_lsp
 from ..options.groups import expand_groups
 from ..options.lsp import LspOptions
@@ -203,6 +203,10 @@ def _add_file(client: Client, file: Path, encoding: str | None, json: bool) -> N
 
 def _show_admitted(client: Client, lsp: dict[str, Any], json: bool) -> None:
     print_json(lsp) if json else show_lsp(lsp, client.port)
+    if lsp["id"] in lsp["fallbacks"]:
+        note(FALLBACK)
+    if moved := [key for key in lsp["moved"] if key != lsp["id"]]:
+        note(f"Moved to make room: {id_list(moved)}.")
     if victims := [key for key in lsp["preempted"] if key in lsp["lost"]]:
         note(f"Pre-empted by it, and down until there is room: {id_list(victims)}.")
 

@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from ...controller.endpoint import DEFAULT_PORT, Endpoint, open_endpoint
+from ...controller.lsp import MAX_MOVES
 from ...topologies import InputError, Network
 from ..display.console import note, out
 from ..options.network import NetworkOptions
@@ -21,6 +22,9 @@ class ServerOptions:
         str, Option("--algorithm", "-a", metavar="NAME", help="The algorithm that picks paths.")
     ] = "mira"
     seed: Annotated[int, Option(min=0, help="Seeds the algorithm's random choices.")] = 0
+    moves: Annotated[
+        int, Option(min=0, max=MAX_MOVES, metavar="K", help="Move up to K LSPs to admit a request.")
+    ] = 0
     state: Annotated[
         Path | None,
         Option(metavar="FILE", help="Keep the LSPs in FILE, and restore those that it holds."),
@@ -94,6 +98,7 @@ def serve(
         port_map=stated_port_map(network) or default_port_map(network),
         scale=scale,
         seed=options.seed,
+        moves=options.moves,
         state=options.state,
         openflow_port=openflow_port,
         openflow_host=openflow_listen,

@@ -54,6 +54,7 @@ def up(
         port_map=default_port_map(network),
         scale=emulation.scale or standing_scale([arc.capacity for arc in network.arcs]),
         seed=options.seed,
+        moves=options.moves,
         state=options.state,
         openflow_port=OPENFLOW_PORT,
         openflow_host="127.0.0.1",

@@ -8,6 +8,7 @@ from ...controller.endpoint import DEFAULT_PORT
 from ...topologies.units import counted, format_rate
 from .listing import id_list, nominal, print_columns, route
 
+FALLBACK = "A fallback chose this path: the algorithm offered none that would do."
 _RISKS = {"link": "links", "node": "links and nodes", "srlg": "links and shared-risk groups"}
 
 
@@ -44,6 +45,7 @@ def show_lsp(lsp: dict[str, Any], port: int) -> None:
         "standby": route(lsp["standby_path"]),
         "bypasses": f"\n{'':15}".join(map(_bypass, lsp["bypasses"])),
         "unprotected": lsp["unprotected"] and f"for now, against {', '.join(lsp['unprotected'])}",
+        "pinned": lsp["pinned"] and "never moved to make room",
         "carries": _traffic(lsp),
         "constraints": "; ".join(_constraint(*item) for item in lsp["constraints"].items()),
         "priority": f"setup {lsp['setup_priority']}, hold {lsp['hold_priority']}",
@@ -80,6 +82,10 @@ def show_dry_run(plan: dict[str, Any]) -> None:
         print(f"It would have the bypass {_bypass(bypass)}.")
     if plan["preempts"]:
         print(f"It would displace {id_list(plan['preempts'])}.")
+    if plan["moves"]:
+        print(f"It would move {id_list(plan['moves'])} to make room.")
+    if plan["fallback"]:
+        print(FALLBACK)
     print("Nothing was reserved.")
 
 

@@ -104,6 +104,9 @@ class LspOptions:
     standby_hops: Annotated[
         list[str] | None, _list_option("A,loose:B", "As --hops, for the standby path.")
     ] = None
+    pinned: Annotated[
+        bool | None, Option("--pinned/--unpinned", help="Never move it to make room for another.")
+    ] = None
 
     def body(self, client: Client) -> dict[str, Any]:
         """Return the keys of a request that were stated."""
@@ -116,6 +119,7 @@ class LspOptions:
             protected=self.protected,
             protection=self.protection,
             protect_against=self.protect_against,
+            pinned=self.pinned,
         )
 
     def _match(self) -> dict[str, Any] | None:

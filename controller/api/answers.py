@@ -94,6 +94,7 @@ class Lsp(Paths):
     constraints: ConstraintsBody
     setup_priority: int
     hold_priority: int
+    pinned: bool
 
 
 class Admission(TypedDict):
@@ -102,7 +103,11 @@ class Admission(TypedDict):
 
 
 class DryRun(Paths):
+    """`moves` would make room for it. With `fallback`, the path is not the algorithm's choice."""
+
     preempts: list[int]
+    moves: list[int]
+    fallback: bool
     rejection: Rejection | None
 
 
@@ -135,6 +140,7 @@ class Moves(TypedDict):
     lost: list[int]
     restored: list[int]
     preempted: list[int]
+    fallbacks: Annotated[list[int], Field(description="Their new path is not the algorithm's.")]
 
 
 class AdmittedLsp(Lsp, Moves):

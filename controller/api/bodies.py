@@ -98,6 +98,7 @@ class _LspOptions(TypedDict, total=False):
     protected: Annotated[bool, Field(description="Alone, true means the protection `standby`.")]
     protection: Protection | None
     protect_against: Risk | None
+    pinned: Annotated[bool, Field(description="Never moved to make room for another LSP.")]
 
 
 @with_config(_STRICT)

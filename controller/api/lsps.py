@@ -113,14 +113,18 @@ def dry_run(
     if algorithm is not None and algorithm not in BUILT_IN:
         hint = suggest(algorithm[:100], BUILT_IN)
         raise InputError(f"algorithm: {algorithm!r} is not a built-in name{hint}")
-    network = service.server.network
+    rejection = None
     try:
         plan = service.server.dry_run(to_spec(body), algorithm=algorithm)
     except Rejected as error:
-        rejection = rejection_view(error.reason)
-        return {**paths_view(network, Plan(())), "preempts": [], "rejection": rejection}
-    paths = paths_view(network, plan)
-    return {**paths, "preempts": list(plan.preempts), "rejection": None}
+        plan, rejection = Plan(()), rejection_view(error.reason)
+    return {
+        **paths_view(service.server.network, plan),
+        "preempts": list(plan.preempts),
+        "moves": [move.lsp for move in plan.moves],
+        "fallback": plan.fallback,
+        "rejection": rejection,
+    }
 
 
 @router.post("/critical-links")

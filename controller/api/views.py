@@ -46,6 +46,7 @@ def lsp_view(server: RouteServer, lsp: Lsp) -> answers.Lsp:
         "constraints": _constraints_view(spec.constraints),
         "setup_priority": spec.setup_priority,
         "hold_priority": spec.hold_priority,
+        "pinned": spec.pinned,
     }
 
 
@@ -111,6 +112,7 @@ def moves_view(impact: Impact) -> answers.Moves:
         "lost": list(impact.lost),
         "restored": list(impact.restored),
         "preempted": list(impact.preempted),
+        "fallbacks": list(impact.fallbacks),
     }
 
 

@@ -1,6 +1,7 @@
 """What users ask of the LSP database: add, try, change and reoptimize."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +13,8 @@ from ..lsp import UNCONSTRAINED, Lsp, LspSpec
 from ..status import Plan
 from .cspf import holds
 from .database import LspDatabase
-from .placement import add_backup, choose, choose_path, complete, plans
+from .moves import moving, plan_moves, supposing
+from .placement import add_backup, choose, choose_working, complete, plans
 from .preemption import plan_preemption
 from .protection import with_hops
 from .reasons import explain
@@ -49,16 +51,17 @@ def add_batch(
 def _add(db: LspDatabase, spec: LspSpec, request: Request) -> int:
     _check_conflicts(db, spec)
     db.router.observe(request)
-    plan = _plan(db, spec, request)
-    lsp = carry_out(db, db.new_lsp(spec), plan, request)
-    if plan.displaces:
+    plan, lsp = _plan_new(db, spec, request), db.new_lsp(spec)
+    with moving(db, plan.moves):
+        carry_out(db, lsp, plan, request)
+    if plan.displaces or plan.moves:
         reroute_pending(db)
     return lsp.id
 
 
 def dry_run(db: LspDatabase, spec: LspSpec) -> Plan:
     check(db, spec)
-    return _plan(db, spec, trial_request(spec))
+    return _plan_new(db, spec, trial_request(spec))
 
 
 def trial_request(spec: LspSpec) -> Request:
@@ -99,7 +102,8 @@ def change(db: LspDatabase, lsp_id: int, fields: dict[str, Any]) -> None:
             spec = replace(spec, protection=None)
         request = db.request(spec)
         plan = _in_place(db, old, spec, request)
-        carry_out(db, lsp, plan or _plan(db, spec, request, forced=True), request)
+        plan = plan or place(db.router, db.ted, spec, request, forced=True)
+        carry_out(db, lsp, plan or displace(db, spec), request)
     reroute_pending(db)
 
 
@@ -135,8 +139,15 @@ def reoptimize(db: LspDatabase, lsp_ids: Iterable[int]) -> None:
     reroute_pending(db)
 
 
-def _plan(db: LspDatabase, spec: LspSpec, request: Request, *, forced: bool = False) -> Plan:
-    return place(db.router, db.ted, spec, request, forced=forced) or displace(db, spec)
+def _plan_new(db: LspDatabase, spec: LspSpec, request: Request) -> Plan:
+    """Use free bandwidth, or else move other LSPs, or else pre-empt."""
+    if plan := place(db.router, db.ted, spec, request, forced=False):
+        return plan
+    if moves := plan_moves(db, spec):
+        # The algorithm still has its say. If it declines, nothing moves.
+        with supposing(db, moves), suppress(Rejected):
+            plan = place(db.router, db.ted, spec, request, forced=False)
+    return replace(plan, moves=moves) if plan else displace(db, spec)
 
 
 def place(
@@ -149,8 +160,8 @@ def place(
         declined = router.fits(request)
     else:
         free = ted()
-        if path := choose_path(router, free, spec, request, forced=forced):
-            return complete(router, free, spec, request, path)
+        if working := choose_working(router, free, spec, request, forced=forced):
+            return complete(router, free, spec, request, working)
         declined = not forced and any(plans(free, spec))
     if declined:
         message = (

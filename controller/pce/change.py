@@ -14,12 +14,16 @@ class Change:
     # The bypasses that got their first LSP, and those that lost their last.
     built: list[Bypass] = field(default_factory=list)
     retired: list[Bypass] = field(default_factory=list)
+    fallbacks: set[int] = field(default_factory=set)  # LSPs whose path the algorithm did not choose
+    moves: list[int] = field(default_factory=list)  # an LSP's id for each move that made room
 
     def extend(self, later: "Change") -> None:
         """Add what a later change did to the LSPs."""
         for key, (old, new) in later.lsps.items():
             self.lsps[key] = self.lsps.get(key, (old, new))[0], new
         self.preempted |= later.preempted
+        self.fallbacks |= later.fallbacks
+        self.moves += later.moves
 
     @property
     def impact(self) -> Impact:
@@ -28,7 +32,8 @@ class Change:
             tuple(key for key, kind in kinds if kind == wanted)
             for wanted in ("switched", "rerouted", "down", "restored")
         )
-        return Impact(switched, rerouted, lost, restored, tuple(sorted(self.preempted)))
+        preempted, fallbacks = tuple(sorted(self.preempted)), tuple(sorted(self.fallbacks))
+        return Impact(switched, rerouted, lost, restored, preempted, fallbacks)
 
 
 def kind_of(old: Lsp | None, new: Lsp | None) -> EventKind:

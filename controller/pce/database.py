@@ -58,6 +58,9 @@ class LspDatabase:
         self._before: dict[int, Lsp | None] = {}
         self._capacities_before: dict[int, int] = {}
         self.preempted: set[int] = set()
+        self.fallbacks: set[int] = set()
+        self.moved: list[int] = []
+        self.max_moves = 0  # for one request
 
     def load(self, lsps: Iterable[Lsp], next_id: int, capacities: Mapping[int, int]) -> None:
         for arc_id, capacity in capacities.items():
@@ -192,7 +195,7 @@ class LspDatabase:
         """Return what the open transaction has changed."""
         versions = ((key, old, self.lsps.get(key)) for key, old in self._before.items())
         lsps = {key: (old, new) for key, old, new in versions if old != new}
-        change = Change(lsps, self.preempted)
+        change = Change(lsps, self.preempted, fallbacks=self.fallbacks, moves=self.moved)
         if self.identifiers:
             change.built = self.identifiers.changed_bypasses(used=True)
             change.retired = self.identifiers.changed_bypasses(used=False)
@@ -206,6 +209,7 @@ class LspDatabase:
         if self.identifiers:
             self.identifiers.commit(self.lsps)
         self._before, self._capacities_before, self.preempted = {}, {}, set()
+        self.fallbacks, self.moved = set(), []
 
     def undo(self) -> None:
         changed = self.change().lsps

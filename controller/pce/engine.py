@@ -9,16 +9,19 @@ from ..lsp import Lsp, LspSpec
 from . import admission, recovery
 from .change import Change
 from .database import LspDatabase
+from .moves import allow_moves
 
 
 class Pce:
     """Calls add up to one transaction, which `commit` ends, or `db.undo` after an error.
 
-    Only with `identifiers` do LSPs get the labels, meters and ports that switches need.
+    Only with `identifiers` do LSPs get the labels, meters and ports that switches need. Up to
+    `moves` LSPs may be moved to admit a request.
     """
 
-    def __init__(self, router: Router, *, identifiers: bool = False) -> None:
+    def __init__(self, router: Router, *, identifiers: bool = False, moves: int = 0) -> None:
         self.db = LspDatabase(router, identifiers=identifiers)
+        allow_moves(self.db, moves)
         self.down: set[int] = set()  # arcs
         # If set, it is told of an algorithm that fails in a reroute, and the transaction goes on.
         self.on_error: Callable[[Exception], None] | None = None
@@ -37,7 +40,9 @@ class Pce:
         return self.db.get(lsp_id)
 
     def reoptimize(self, lsp_ids: Iterable[int] | None = None) -> None:
-        admission.reoptimize(self.db, self.db.lsps if lsp_ids is None else lsp_ids)
+        if lsp_ids is None:
+            lsp_ids = [lsp.id for lsp in self.db.lsps.values() if not lsp.spec.pinned]
+        admission.reoptimize(self.db, lsp_ids)
 
     def remove(self, lsp_ids: Iterable[int]) -> None:
         for lsp_id in dict.fromkeys(lsp_ids):

@@ -1,6 +1,7 @@
 """Find a path, and its backup if it is protected, within constraints. Nothing here reserves."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
@@ -10,6 +11,7 @@ import numpy as np
 from ...algorithms import Request, Router
 from ..lsp import Lsp, LspSpec, Path
 from ..status import Plan
+from .constrained import preferred_path
 from .cspf import Prices, any_path, arc_costs, cheapest_paths, obeys
 from .protection import protect, with_hops
 from .ted import Ted
@@ -67,16 +69,27 @@ def _locally_protected(ted: Ted, spec: LspSpec, prices: Prices | None) -> Iterat
         allowed = allowed.avoiding([a for arc in bare for a in risks.network.both_directions(arc)])
 
 
-def choose_path(router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool) -> Path:
-    """Return the algorithm's path if it obeys, else the widest that does, else ().
+def choose_working(
+    router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool
+) -> Plan | None:
+    """Return the algorithm's choice among the paths that obey, else the widest, as a fallback.
 
-    With `forced`, an algorithm that declines is overruled.
+    An algorithm that declines even without the hops and limits is overruled only if `forced`.
     """
     excluded = np.flatnonzero(~ted.usable(spec)).tolist()
     path = router.propose(request, excluded)
     if path is None and not (forced and router.fits(request, excluded)):
-        return ()
-    return path if path and obeys(router.network, spec, path) else any_path(ted, spec)
+        return None
+    if path and not obeys(router.network, spec, path):
+        path = preferred_path(router, ted, spec, request)
+    if path:
+        return Plan(path)
+    return Plan(path, fallback=True) if (path := any_path(ted, spec)) else None
+
+
+def choose_path(router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool) -> Path:
+    plan = choose_working(router, ted, spec, request, forced=forced)
+    return plan.links if plan else ()
 
 
 def add_backup(
@@ -95,16 +108,20 @@ def choose(
     router: Router, ted: Ted, spec: LspSpec, request: Request, *, forced: bool
 ) -> Plan | None:
     """Place the LSP as the algorithm would, as far as constraints and protection let it."""
-    path = choose_path(router, ted, spec, request, forced=forced)
-    return complete(router, ted, spec, request, path) if path else None
+    working = choose_working(router, ted, spec, request, forced=forced)
+    return working and complete(router, ted, spec, request, working)
 
 
-def complete(router: Router, ted: Ted, spec: LspSpec, request: Request, path: Path) -> Plan | None:
-    """Add the whole backup to a chosen path, or else take another path that has one."""
+def complete(
+    router: Router, ted: Ted, spec: LspSpec, request: Request, working: Plan
+) -> Plan | None:
+    """Add the whole backup to a chosen path, or else fall back on another path that has one."""
     if not spec.protected:
-        return Plan(path)
-    plan = add_backup(router, ted, spec, request, path)
-    return next(plans(ted, spec), None) if ted.resources.risks.exposed(spec, plan) else plan
+        return working
+    plan: Plan | None = add_backup(router, ted, spec, request, working.links)
+    if plan and ted.resources.risks.exposed(spec, plan):
+        plan = next(plans(ted, spec), None)
+    return plan and replace(plan, fallback=working.fallback or plan.links != working.links)
 
 
 def _disjoint_pair(ted: Ted, spec: LspSpec, prices: Prices | None) -> tuple[Path, Path] | None:

@@ -59,7 +59,7 @@ def _plan_at(db: LspDatabase, spec: LspSpec, priority: int) -> Plan | None:
         tried.append(short)
         if victims := least_victims(db, short, priority, best[0] if best else None):
             best = victims, plan
-    return replace(best[1], preempts=best[0].ids, displaces=True) if best else None
+    return best and replace(best[1], preempts=best[0].ids, displaces=True, fallback=True)
 
 
 def least_victims(

@@ -21,6 +21,8 @@ from .protection import backup_path, with_hops
 def carry_out(db: LspDatabase, lsp: Lsp, plan: Plan, request: Request | None = None) -> Lsp:
     """Carry out a plan. If labels have run out, raise Rejected before displacing anything."""
     placed = db.routed(lsp, plan)
+    if plan.fallback:
+        db.fallbacks.add(lsp.id)
     if not plan.displaces:
         return db.put(placed, request)
     for victim in plan.preempts:

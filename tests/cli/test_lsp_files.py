@@ -23,7 +23,7 @@ NETWORK = diamond(b=FORMULA, c=CITY)
 REQUESTS = [
     {"name": "=1+1", "two_way": True, "setup_priority": 3, "hold_priority": 0, "protected": True},
     {"name": "'=x", "match": {"protocol": "udp", "source_port": 7, "target_port": 9, "dscp": 0}},
-    {"name": "null", "match": {}, "bandwidth": "1.234M"},
+    {"name": "null", "match": {}, "bandwidth": "1.234M", "pinned": True},
     {"name": "1,5 x", "target": FORMULA, "match": {"protocol": 47}, "bandwidth": "1 bit/s"},
     {"name": "-", "constraints": {"hops": [{"node": CITY, "loose": True}, "d"], "max_hops": 2}},
     {"name": "# one", "constraints": {"exclude_nodes": [CITY], "exclude_links": [4, 7]}},

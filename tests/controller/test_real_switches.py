@@ -6,6 +6,7 @@ import socket
 import sys
 import time
 from contextlib import ExitStack, suppress
+from functools import partial
 
 import pytest
 from support.lsps import M, ask, identifiers_in_use, via, ways
@@ -174,3 +175,20 @@ def test_adding_and_deleting_leaks_no_label_meter_rule_or_memory(server, testbed
     print(f"{count} cycles: {growth} more blocks of memory")
     assert growth < 500, growth  # a leak would be at least one block a cycle
     assert not identifiers_in_use(server)
+
+
+@partial(on_real_switches, moves=2)
+def test_lsps_that_move_to_make_room_lose_no_packet(server, testbed):
+    movers = [server.add(ask("ad", 2)) for _ in range(2)]
+    bystander = server.add(ask("ad", 3, pinned=True))
+    for hop, megabits in (("b", 6), ("c", 10)):
+        server.add(ask("ad", megabits, constraints=via(hop)))
+    with ExitStack() as traffic:
+        for lsp in (*movers, bystander):
+            traffic.enter_context(losing_nothing(server, testbed, lsp))
+        for hop, megabits, then in (("d", 7, "abd"), ("b", 4, "ad")) * 2:
+            lsp, impact = server.admit(ask("ad", megabits, constraints=via(hop)))
+            assert impact.moved == (1, 2) and ways(server)[1] == ways(server)[2] == then
+            server.delete(lsp.id)
+        server.add(ask("ad", 7))
+    assert all(trace(testbed, guarantee)["as_planned"] for guarantee in server.guarantees())

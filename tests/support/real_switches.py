@@ -21,20 +21,20 @@ from mplslab.testbed.sandbox.launch import run_in_sandbox
 SO_RCVBUFFORCE = 33
 
 
-def on_real_switches(body):
+def on_real_switches(body, moves=0):
     """Make a test of `body(server, testbed)`, on the network THREE_WAYS."""
 
     def test():
-        run_in_sandbox(partial(_inside, body.__code__.co_filename, body.__name__))
+        run_in_sandbox(partial(_inside, body.__code__.co_filename, body.__name__, moves))
 
     test.body = body
     return pytest.mark.switches(test)
 
 
-def _inside(file, name, progress):
+def _inside(file, name, moves, progress):
     with Switches(OPENFLOW_PORT) as switches:
         testbed = Testbed(THREE_WAYS, 1)
-        with RouteServer(THREE_WAYS, "min-hop", switches=switches) as server:
+        with RouteServer(THREE_WAYS, "min-hop", switches=switches, moves=moves) as server:
             runpy.run_path(file)[name].body(server, testbed)
 
 

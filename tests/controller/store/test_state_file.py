@@ -27,6 +27,7 @@ ELABORATE = ask(
     constraints=Constraints((Hop("b", loose=True),), frozenset({6}), max_hops=3, max_delay=2.5),
     setup_priority=3,
     hold_priority=1,
+    pinned=True,
 )
 
 
