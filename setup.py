@@ -10,5 +10,5 @@ setup(
         f"mplslab.{package}"
         for package in find_packages(include=[*FOLDERS, *(f"{folder}.*" for folder in FOLDERS)])
     ],
-    package_data={"": ["py.typed", "static/*", "templates/*"]},
+    package_data={"": ["py.typed", "static/*", "templates/*", "*.yaml"]},
 )

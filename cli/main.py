@@ -12,6 +12,7 @@ from .commands.algorithms import algorithms
 from .commands.bounds import bounds
 from .commands.capture import capture
 from .commands.demo import demo
+from .commands.play import play
 from .commands.plugin import plugin
 from .commands.reproduce import reproduce
 from .commands.run import run
@@ -37,6 +38,7 @@ app.command()(expand_groups(reproduce))
 app.command()(expand_groups(topology))
 app.command()(algorithms)
 app.command()(expand_groups(up))
+app.command()(expand_groups(play))
 app.command()(expand_groups(serve))
 app.command()(plugin)
 app.add_typer(lsp.app, name="lsp")

@@ -172,6 +172,11 @@ class RouteServer:
         """In this context failures are met only by the planned backups, and nothing is rerouted."""
         return self._transactions.hold()
 
+    @property
+    def holding(self) -> bool:
+        with self._lock:
+            return self._transactions.holding
+
     @contextmanager
     def recording(self) -> Iterator[Change]:
         """Yield the sum of the changes that are made in this context, by whichever thread."""
@@ -259,6 +264,11 @@ class RouteServer:
         """Return the events after revision `since`, as far as they are kept."""
         with self._lock:
             return self._transactions.events.since(since)
+
+    def announce(self, message: str) -> None:
+        """Put a step of a scenario into the event log."""
+        with self._lock:
+            self._transactions.events.tell("scenario", message)
 
     def critical_links(self, spec: LspSpec) -> set[int]:
         """Return the arcs that MIRA would avoid for this request."""

@@ -70,6 +70,7 @@ EventKind = Literal[
     "link-up",
     "link-capacity",
     "mended",
+    "scenario",
 ]
 
 

@@ -35,7 +35,7 @@ class TransactionManager:
         self.events = EventLog(pce.db.risks)
         self.recordings: dict[int, Change] = {}  # each is extended by every change
         self.down: set[int] = set()  # arcs, as reported; the PCE lags behind during a hold
-        self._holding = False
+        self.holding = False
         self._pce, self._db, self._store = pce, pce.db, store
         self._turn = threading.Lock()
         self._unsaved: set[int] = set()  # LSPs whose last change the state file would not take
@@ -84,7 +84,7 @@ class TransactionManager:
         with self.lock:
             self.events.tell_links(self.down, down, flapped)
             self.down, change = down, Change()
-            if not self._holding:
+            if not self.holding:
                 self._pce.set_down(down, flapped)
                 change = self._force()
             self.southbound.switch_over(self._db.lsps, self._pce.down, down, flapped)
@@ -102,12 +102,12 @@ class TransactionManager:
         with self._turn:
             self.drain()
             with self.lock:
-                self._holding = True
+                self.holding = True
             try:
                 yield
             finally:
                 with self.lock:
-                    self._holding = False
+                    self.holding = False
                     if self.down != self._pce.down:
                         self.follow_links(self.down)
         self.drain()

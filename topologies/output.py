@@ -24,7 +24,7 @@ def return_caches() -> None:
     package = Path(__file__).parent.parent
     with suppress(OSError):  # another run may be replacing a file
         if str(package.stat().st_uid) == os.environ.get("SUDO_UID"):
-            for cache in (*package.glob("*/__pycache__"), *package.glob("*/*/__pycache__")):
+            for cache in (c for n in (1, 2, 3) for c in package.glob("*/" * n + "__pycache__")):
                 for path in (cache, *cache.iterdir()):
                     give_to_caller(path)
 

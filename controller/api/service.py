@@ -32,6 +32,7 @@ class Service:
     ready: bool = True  # false until every switch has connected once
     verifying: bool = False
     latest: LatestVerification | None = None
+    playing: bool = False  # a scenario makes the changes, and clients may only look
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
@@ -108,12 +109,19 @@ async def _reading(request: Request) -> Service:
 Reading = Annotated[Service, Depends(_reading)]
 
 
+def _refuse_while_playing(service: Service) -> None:
+    if service.playing:
+        raise HTTPException(403, "a scenario is playing; to work on LSPs, start `mplslab up`")
+
+
 async def _changing(service: Reading) -> AsyncIterator[Service]:
+    _refuse_while_playing(service)
     async with service.measurements.changing():
         yield service
 
 
 async def _measuring(service: Reading) -> AsyncIterator[Service]:
+    _refuse_while_playing(service)
     async with service.measurements.measuring():
         yield service
 

@@ -13,13 +13,15 @@ from ...topologies.output import give_to_caller, replacing
 from ...topologies.units import MBIT, format_rate
 from ..documents import FORMAT, Study
 from ..published.document import Reproduction
+from ..scenario.results import Play
 from .comparison import comparison_page
 from .earlier import completed
 from .page import Page
 from .plot import house_style
 from .reproduction import reproduction_page
+from .scenario import scenario_page
 
-_KINDS = ("simulate", "run", "reproduce")
+_KINDS = ("simulate", "run", "reproduce", "play")
 
 Document = Mapping[str, Any]  # as a study returned it, or as its JSON was read
 AnyNetwork = Network | str | Path | None
@@ -50,6 +52,8 @@ def _page(document: Document, network: AnyNetwork) -> Page:
     with house_style():
         if document["kind"] == "reproduce":
             return reproduction_page(cast("Reproduction", document))
+        if document["kind"] == "play":
+            return scenario_page(cast("Play", document))
         study = completed(cast("Study", document))
         arcs = len(study["results"][0]["reserved"])
         if isinstance(network, str | Path):
@@ -62,7 +66,7 @@ def _page(document: Document, network: AnyNetwork) -> Page:
 
 
 def _facts(document: Document) -> dict[str, str]:
-    facts = {"Seed": str(document["seed"])}
+    facts = {"Seed": str(document["seed"])} if "seed" in document else {}
     if "runs" in document:
         facts["Runs"] = f"{document['runs']:,}"
     if scale := document.get("scale"):

@@ -74,6 +74,7 @@ BUILT_IN_LOOKS = {
     "adaptive": Look(_BLACK, "*", _SOLID),
 }
 BUILT_IN_LOOKS["s-mira"] = BUILT_IN_LOOKS["mira"]  # another name for it
+FLOW_LOOKS = [BUILT_IN_LOOKS[name] for name in ("mira", "min-hop", "swp", "wsp", "pbr", "l-mira")]
 
 
 def looks_for(algorithms: Iterable[str]) -> dict[str, Look]:

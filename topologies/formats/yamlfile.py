@@ -33,7 +33,10 @@ class _Units(NamedTuple):
 
 
 def read_yaml(draft: Draft) -> None:
-    document = parse_yaml(draft.source)
+    read_tree(parse_yaml(draft.source), draft)
+
+
+def read_tree(document: Value, draft: Draft) -> None:
     keys = document.content if isinstance(document.content, dict) else {}
     if "edges" in keys and "links" not in keys:
         keys["links"] = keys.pop("edges")

@@ -1,0 +1,1 @@
+"""From a played scenario to its verdicts and its JSON."""

@@ -1,0 +1,1 @@
+"""UDP and TCP flows between hosts: sending them, and what became of them."""
