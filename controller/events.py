@@ -59,6 +59,8 @@ class EventLog:
             message += f": {format_rate(new.spec.bandwidth)} along {path}"
             if exposed := self._risks.exposed(new.spec, new):
                 message += f", unprotected against {', '.join(map(str, exposed))}"
+            elif old and new.spec.protected and self._risks.exposed(old.spec, old):
+                message += ", protected again"
         elif new:
             message += f": {new.down_reason}"
         return Event(revision, when, kind, message, lsp=lsp.id)

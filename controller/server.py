@@ -1,7 +1,6 @@
 """The route server: one thread-safe face on the LSP database, the switches and the state file."""
 
 import math
-import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING, Any, Self
@@ -62,7 +61,7 @@ class RouteServer:
         self._lock, self._run = self._transactions.lock, self._transactions.run
         self._watcher: Watcher | None = None
         self.tables: Tables | None = None  # reads the switches, once they are set up
-        self._closed = threading.Event()
+        self._closed = self._transactions.closed
         if switches:
             admission.warm_up(self.router)
 
@@ -85,15 +84,13 @@ class RouteServer:
 
         compiler = RuleCompiler(self.network, self.port_map, self.scale, self._enforce)
         installer = Installer(self._switches, compiler)
-        self._watcher = Watcher(installer, self._react, self._transactions.remove_drained)
+        transactions = self._transactions
+        self._watcher = Watcher(
+            installer, transactions.follow_switches, transactions.remove_drained
+        )
         down = self._watcher.wait_for_switches(timeout, self._closed)
-        with self._lock:
-            if self._closed.is_set():
-                return
-            self._transactions.take_over(installer, down)
-            self.tables = Tables(self._switches, compiler)
-            self._watcher.start()
-        self._transactions.drain()
+        transactions.take_over(installer, down, self._watcher.start)
+        self.tables = Tables(self._switches, compiler)
 
     @property
     def closed(self) -> bool:
@@ -101,11 +98,7 @@ class RouteServer:
 
     def close(self) -> None:
         """Let go of the switches. Their rules stay, and so traffic flows on."""
-        with self._lock:
-            self._closed.set()
-        if self._watcher:
-            self._watcher.stop()
-            self._transactions.drain()
+        self._transactions.close(lambda: self._watcher.stop() if self._watcher else None)
 
     def add(self, spec: LspSpec) -> Lsp:
         return self.admit(spec)[0]
@@ -155,7 +148,6 @@ class RouteServer:
 
     def clear(self) -> None:
         self._run(lambda: self._pce.remove(self._db.lsps), forced=True)
-        self._transactions.drain()
 
     def link_changed(self, arc_id: int, up: bool) -> Impact:
         """Fail or restore a link where no switch reports it."""
@@ -191,10 +183,7 @@ class RouteServer:
 
     def wait_for_link(self, arc_id: int, up: bool, timeout: float = 10) -> bool:
         """Wait until the switches have reported a link's state, and LSPs were rerouted."""
-        with self._lock:
-            reached = self._lock.wait_for(lambda: self.link(arc_id).up == up, timeout)
-        self._transactions.drain()
-        return reached
+        return self._transactions.wait_for_link(self.link(arc_id).id, up, timeout)
 
     def set_capacity(self, arc_id: int, capacity: int) -> Impact:
         require_between("capacity in bit/s", capacity, 0, MAX_BANDWIDTH)
@@ -214,13 +203,9 @@ class RouteServer:
             raise NotFound(f"there is no link {arc_id}")
         arc, db = self.network.arcs[arc_id], self._db
         with self._lock:
-            capacity = db.capacity(arc_id)
-            reserved, up = (
-                self.router.ledger.reserved(arc_id),
-                arc_id not in self._transactions.down,
-            )
-            holders = len(db.holders[arc_id].keys() | db.backups.ids.get(arc_id, {}))
-            backup = db.backup(arc_id)
+            capacity, reserved = db.capacity(arc_id), self.router.ledger.reserved(arc_id)
+            holders, backup = db.count_on(arc_id), db.backup(arc_id)
+            up = arc_id not in self._transactions.down
         return LinkState(arc_id, arc.source, arc.target, capacity, reserved, up, holders, backup)
 
     def links(self) -> list[LinkState]:
@@ -294,14 +279,4 @@ class RouteServer:
 
     def audit(self, *, mend: bool = True) -> list[Audit]:
         """Return how the connected switches differ from the LSP database."""
-        audits = self._transactions.audit(set(self.network.nodes), mend=mend)
-        self._transactions.drain()
-        return audits
-
-    def _react(self, failed: set[int], down: set[int], connected: set[str]) -> None:
-        with self._lock:
-            # A returning switch is mended before any LSP is routed over it.
-            if connected:
-                self._transactions.audit(connected, mend=True)
-            if connected or failed - self._transactions.down or down != self._transactions.down:
-                self._transactions.follow_links(down, failed)
+        return self._transactions.audit(mend=mend)

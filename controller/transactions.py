@@ -31,6 +31,7 @@ class TransactionManager:
 
     def __init__(self, pce: Pce, store: "Store | None") -> None:
         self.lock = threading.Condition()
+        self.closed = threading.Event()
         self.southbound = Southbound()
         self.events = EventLog(pce.db.risks)
         self.recordings: dict[int, Change] = {}  # each is extended by every change
@@ -75,8 +76,8 @@ class TransactionManager:
                     if moved and not forced:
                         self._vacated.append((self.southbound.drained_at, _left_behind(change)))
         finally:
-            if moved:
-                self.drain()
+            if moved or not self._db.lsps:  # the last LSP leaves no rule behind
+                self._drain()
         return result, change
 
     def follow_links(self, down: set[int], flapped: Collection[int] = ()) -> Change:
@@ -100,7 +101,7 @@ class TransactionManager:
         end is then followed as one failure.
         """
         with self._turn:
-            self.drain()
+            self._drain()
             with self.lock:
                 self.holding = True
             try:
@@ -110,22 +111,53 @@ class TransactionManager:
                     self.holding = False
                     if self.down != self._pce.down:
                         self.follow_links(self.down)
-        self.drain()
+        self._drain()
 
-    def take_over(self, southbound: Southbound, down: set[int]) -> None:
+    def follow_switches(self, failed: set[int], down: set[int], connected: set[str]) -> None:
+        """Act on what the link watcher has heard."""
+        with self.lock:
+            # A returning switch is mended before any LSP is routed over it.
+            if connected:
+                self._audit(connected, mend=True)
+            if connected or failed - self.down or down != self.down:
+                self.follow_links(down, failed)
+
+    def wait_for_link(self, arc_id: int, up: bool, timeout: float) -> bool:
+        with self.lock:
+            reached = self.lock.wait_for(lambda: (arc_id not in self.down) == up, timeout)
+        self._drain()
+        return reached
+
+    def take_over(self, southbound: Southbound, down: set[int], watch: Callable[[], None]) -> None:
         """Begin with switches that may hold anything, and may be carrying traffic."""
-        self.follow_links(down)
-        self.southbound = southbound
-        # A plug-in algorithm that fails must not keep a failure from reaching the switches.
-        self._pce.on_error = partial(log.error, "could not reroute: %s")
-        southbound.take_over(self._db.lsps.values(), down)
-        self.audit(self._db.network.nodes, mend=True, starting=True)
+        with self.lock:
+            if self.closed.is_set():
+                return
+            self.follow_links(down)
+            self.southbound = southbound
+            # A plug-in algorithm that fails must not keep a failure from reaching the switches.
+            self._pce.on_error = partial(log.error, "could not reroute: %s")
+            southbound.take_over(self._db.lsps.values(), down)
+            self._audit(self._db.network.nodes, mend=True, starting=True)
+            watch()
+        self._drain()
 
-    def audit(self, nodes: Collection[str], *, mend: bool, starting: bool = False) -> list[Audit]:
+    def close(self, stop_watching: Callable[[], None]) -> None:
+        with self.lock:
+            self.closed.set()
+        stop_watching()
+        self._drain()
+
+    def audit(self, *, mend: bool) -> list[Audit]:
+        audits = self._audit(set(self._db.network.nodes), mend=mend)
+        self._drain()
+        return audits
+
+    def _audit(self, nodes: Collection[str], *, mend: bool, starting: bool = False) -> list[Audit]:
         with self.lock:
             for node in nodes:
-                if self._db.identifiers and (highest := self.southbound.max_meter(node)):
-                    self._db.identifiers.meters[node].highest = highest
+                if highest := self.southbound.max_meter(node):
+                    self._db.limit_meters(node, highest)
             audits, refused = self.southbound.audit(nodes, self._db.touching(nodes), mend=mend)
             for audit in audits if mend else ():
                 if starting and audit.blank:  # a new switch, which was not broken
@@ -135,7 +167,7 @@ class TransactionManager:
             self._accept(refused)
             return audits
 
-    def drain(self) -> None:
+    def _drain(self) -> None:
         """Wait until old paths are empty, and remove them."""
         time.sleep(max(0.0, self.southbound.drained_at - time.monotonic()))
         self.remove_drained()
@@ -168,9 +200,8 @@ class TransactionManager:
             self._vacated.popleft()
         if self._vacated and bandwidth:
             in_use = sum((amounts for _, amounts in self._vacated), Counter[int]())
-            residual = self._db.router.ledger.residual
-            if any(residual[arc] - amount < bandwidth for arc, amount in in_use.items()):
-                self.drain()
+            if any(self._db.free(arc) - amount < bandwidth for arc, amount in in_use.items()):
+                self._drain()
 
     def _load(self, store: "Store") -> None:
         try:

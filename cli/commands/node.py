@@ -5,6 +5,7 @@ from urllib.parse import quote
 
 from typer import Argument, Typer
 
+from ...topologies.units import counted
 from ..client import Client, JsonOption
 from ..display.console import print_json
 from ..display.listing import print_moves
@@ -34,5 +35,6 @@ def _set_up(client: Client, name: str, *, up: bool, json: bool) -> None:
     if json:
         print_json(node)
         return
-    print(f"Node {name} is {'up' if up else 'down'}, with {len(node['links'])} of its links.")
+    links = counted(len(node["links"]), "link")
+    print(f"Node {name} is up: {links} mended." if up else f"Node {name} is down: {links} cut.")
     print_moves(node)

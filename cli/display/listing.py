@@ -39,3 +39,5 @@ def print_moves(moves: dict[str, list[int]]) -> None:
     told = {"moved": "Moved to another path", "lost": "Down", "restored": "Up again"}
     lines = [f"{text}: {id_list(moves[key])}." for key, text in told.items() if moves[key]]
     print("\n".join(lines) or "No LSP has moved.")
+    if moves["left_unprotected"]:
+        print(f"Unprotected for now: {id_list(moves['left_unprotected'])}.")

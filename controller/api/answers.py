@@ -141,6 +141,7 @@ class Moves(TypedDict):
     restored: list[int]
     preempted: list[int]
     fallbacks: Annotated[list[int], Field(description="Their new path is not the algorithm's.")]
+    left_unprotected: Annotated[list[int], Field(description="Up, but without a whole backup.")]
 
 
 class AdmittedLsp(Lsp, Moves):
@@ -152,7 +153,7 @@ class ChangedLink(Link, Moves):
 
 
 class ChangedNode(Moves):
-    """`links` were cut or mended."""
+    """`links` went down or came up."""
 
     name: str
     up: bool

@@ -34,6 +34,7 @@ def change_node(service: Changing, name: str, body: NodeChange) -> answers.Chang
                 arc.id in service.failed_links or service.failed_nodes & {arc.source, arc.target}
             )
         ]
+        changing = [arc_id for arc_id in links if server.link(arc_id).up != up]
         with server.hold():
             service.set_links_up(links, up)
-    return {"name": name, "up": up, "links": links, **moves_view(change.impact)}
+    return {"name": name, "up": up, "links": changing, **moves_view(change.impact)}

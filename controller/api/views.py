@@ -112,6 +112,7 @@ def moves_view(impact: Impact) -> answers.Moves:
         "lost": list(impact.lost),
         "restored": list(impact.restored),
         "preempted": list(impact.preempted),
+        "left_unprotected": list(impact.unprotected),
         "fallbacks": list(impact.fallbacks),
     }
 

@@ -16,6 +16,7 @@ class Change:
     retired: list[Bypass] = field(default_factory=list)
     fallbacks: set[int] = field(default_factory=set)  # LSPs whose path the algorithm did not choose
     moves: list[int] = field(default_factory=list)  # an LSP's id for each move that made room
+    unprotected: set[int] = field(default_factory=set)  # those of `lsps` that now lack a backup
 
     def extend(self, later: "Change") -> None:
         """Add what a later change did to the LSPs."""
@@ -24,6 +25,7 @@ class Change:
         self.preempted |= later.preempted
         self.fallbacks |= later.fallbacks
         self.moves += later.moves
+        self.unprotected = self.unprotected.difference(later.lsps) | later.unprotected
 
     @property
     def impact(self) -> Impact:
@@ -32,8 +34,8 @@ class Change:
             tuple(key for key, kind in kinds if kind == wanted)
             for wanted in ("switched", "rerouted", "down", "restored")
         )
-        preempted, fallbacks = tuple(sorted(self.preempted)), tuple(sorted(self.fallbacks))
-        return Impact(switched, rerouted, lost, restored, preempted, fallbacks)
+        others = (tuple(sorted(ids)) for ids in (self.preempted, self.fallbacks, self.unprotected))
+        return Impact(switched, rerouted, lost, restored, *others)
 
 
 def kind_of(old: Lsp | None, new: Lsp | None) -> EventKind:

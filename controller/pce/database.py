@@ -88,9 +88,17 @@ class LspDatabase:
         ids = set[int]().union(*({*self.holders[a], *self.backups.ids.get(a, ())} for a in arcs))
         return [self.lsps[key] for key in sorted(ids)]
 
+    def count_on(self, arc_id: int) -> int:
+        """Return how many LSPs have their working path or a backup on an arc."""
+        return len(self.holders[arc_id].keys() | self.backups.ids.get(arc_id, {}))
+
     def backup(self, arc_id: int) -> int:
         """Return the bit/s that are reserved on an arc for backups, dedicated and shared."""
         return self._standby[arc_id] + int(self.pool.reserved[arc_id])
+
+    def limit_meters(self, node: str, highest: int) -> None:
+        if self.identifiers:
+            self.identifiers.meters[node].highest = highest
 
     def new_lsp(self, spec: LspSpec) -> Lsp:
         if not (identifiers := self.identifiers):
@@ -196,6 +204,9 @@ class LspDatabase:
         versions = ((key, old, self.lsps.get(key)) for key, old in self._before.items())
         lsps = {key: (old, new) for key, old, new in versions if old != new}
         change = Change(lsps, self.preempted, fallbacks=self.fallbacks, moves=self.moved)
+        for key, (_, new) in lsps.items():
+            if new and self.risks.exposed(new.spec, new):
+                change.unprotected.add(key)
         if self.identifiers:
             change.built = self.identifiers.changed_bypasses(used=True)
             change.retired = self.identifiers.changed_bypasses(used=False)

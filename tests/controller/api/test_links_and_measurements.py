@@ -36,7 +36,24 @@ def test_a_node_fails_as_one_and_comes_back_without_the_links_that_failed_otherw
     api.patch("/links/3", json={"up": False})
     restored = api.patch("/nodes/b", json={"up": True}).json()
     assert (restored["links"], restored["restored"]) == ([0], [ending])
+    assert api.patch("/nodes/b", json={"up": True}).json()["links"] == []
     assert api.patch("/nodes/B", json={"up": True}).status_code == 404
+
+
+def test_answers_events_and_metrics_tell_who_is_left_without_a_backup(api):
+    def told():
+        metrics = text_string_to_metric_families(api.get(f"{api.page}metrics").text)
+        (protected,) = next(x.samples for x in metrics if x.name == "mplslab_lsp_protected")
+        return protected.value, api.get("/events").json()[-1]["message"].partition(", ")[2]
+
+    add(api, 1)
+    lsp = add(api, 10, protection="shared")
+    assert (lsp["left_unprotected"], told()) == ([], (1, ""))
+    link = f"/links/{lsp['standby_links'][0]}"
+    assert api.patch(link, json={"capacity": 5}).json()["left_unprotected"] == [lsp["id"]]
+    assert told() == (0, "unprotected against link a->b, link b->d")
+    assert api.patch(link, json={"capacity": 50}).json()["left_unprotected"] == []
+    assert told() == (1, "protected again")
 
 
 def test_the_ted_never_holds_more_capacity_than_the_wire(api):
