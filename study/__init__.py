@@ -1,5 +1,5 @@
 """The simulator, the published experiments, reports and plots. `__all__` is the public surface."""
 
-from .api import bounds, reproduce, simulate
+from .api import bounds, reproduce, runs_table, simulate
 
-__all__ = ["bounds", "reproduce", "simulate"]
+__all__ = ["bounds", "reproduce", "runs_table", "simulate"]

@@ -38,7 +38,7 @@ class Comparison:
         if bounds and has_bound(self.workloads[0], self.overbook):
             require_boundable(self.workloads[0], self.runs)
 
-    def tasks(self, keep_decisions: bool = False) -> list[Task]:
+    def tasks(self, keep_decisions: bool = False, keep_instances: bool = False) -> list[Task]:
         return [
             Task(
                 workload,
@@ -47,6 +47,7 @@ class Comparison:
                 keep_decisions,
                 self.overbook,
                 self.meanings.get(algorithm),
+                keep_instances,
             )
             for workload in self.workloads
             for algorithm in self.algorithms

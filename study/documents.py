@@ -94,6 +94,7 @@ class Result(Figures[float, float | None]):
     reserved: list[float]
     curve: dict[str, list[float]]
     verification: NotRequired[Verification]
+    instances: NotRequired[list[Any]]  # only from Python, and no JSON
 
 
 class Difference(TypedDict):

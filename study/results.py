@@ -127,7 +127,7 @@ def _result(
     def average(name: str, unit: int = 1) -> list[float]:
         return plain_list(np.mean([getattr(record, name) for record in runs], axis=0) / unit)
 
-    result = {
+    result: dict[str, object] = {
         "algorithm": runs[0].algorithm,
         "load": workload.load,
         "warmup": workload.warmup,
@@ -149,6 +149,8 @@ def _result(
             "rejected": average("rejected_curve"),
         },
     }
+    if runs[0].instance is not None:
+        result["instances"] = [record.instance for record in runs]
     return cast("Result", result)
 
 

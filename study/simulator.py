@@ -11,7 +11,7 @@ from ..algorithms.kernels.bulk import Decisions
 from ..algorithms.plugins.registry import ALIASES, BUILT_IN
 from ..algorithms.request import Path
 from ..controller.pce.engine import Pce
-from ..topologies import load_network
+from ..topologies import InputError, load_network
 from ..traffic.workload.playback import Progress, play
 from ..traffic.workload.record import Record, Rerouting
 from ..traffic.workload.requests import Arrivals, Ints, Workload
@@ -27,6 +27,7 @@ class Task:
     keep_decisions: bool = False
     overbook: float = 1.0
     meaning: object = None  # what `algorithm` stands for, if it is only a name
+    keep_instance: bool = False
 
     @property
     def size(self) -> int:
@@ -35,17 +36,34 @@ class Task:
     def router_arguments(self) -> dict[str, Any]:
         return {
             "network": self.workload.network,
-            "algorithm": self.algorithm if self.meaning is None else deepcopy(self.meaning),
+            "algorithm": self.algorithm if self.meaning is None else fresh_copy(self.meaning),
             "seed": self.workload.router_seed(self.run),
             "overbook": self.overbook,
         }
+
+
+def name_of(algorithm: object) -> str:
+    return getattr(algorithm, "__name__", type(algorithm).__name__)
+
+
+def fresh_copy(algorithm: object) -> object:
+    try:
+        return deepcopy(algorithm)
+    except Exception as error:
+        raise InputError(
+            f"algorithms: every run gets a copy of {name_of(algorithm)}, but it cannot be copied "
+            f"({error}); open files, locks and the like in its method start(network, seed)"
+        ) from None
 
 
 def simulate_task(task: Task, progress: Progress | None = None) -> Record:
     workload, name, run = task.workload, task.algorithm, task.run
     _load_compiled_code(name.partition(":")[0].lower())
     decider = _RouterDecider(Router(**task.router_arguments()), workload.batch)
-    return play(decider, workload, name, run, task.keep_decisions, progress)
+    record = play(decider, workload, name, run, task.keep_decisions, progress)
+    if task.keep_instance:
+        record.instance = getattr(decider.router.algorithm, "own", None)
+    return record
 
 
 def alive_at_end(task: Task) -> list[tuple[Request, Path]]:

@@ -9,7 +9,7 @@ from .checks import MAX_NODES
 from .errors import InputError, quoted
 from .formats import values
 from .formats.csvfiles import has_rate_third, known_ends
-from .formats.source import read_source
+from .formats.source import Source, read_source
 from .formats.table import Row, Table
 from .formats.times import DATE_ORDERS, FOR_EVER, Times
 from .model import Network
@@ -46,7 +46,7 @@ class TraceRow:
 
 
 def read_requests(
-    path: str | Path,
+    path: str | Path | Source,
     network: Network,
     *,
     encoding: str | None = None,
@@ -60,7 +60,7 @@ def read_requests(
     """
     if dates not in (None, *DATE_ORDERS):
         raise InputError(f"--dates: {quoted(dates)} is neither day-first nor month-first")
-    source = read_source(path, encoding)
+    source = path if isinstance(path, Source) else read_source(path, encoding)
     source.unit_option = "a heading such as 'bandwidth (kbit/s)'"
     table = Table(source, (*_COLUMNS, *honour), 3, has_rate_third)
     rows = list(table)

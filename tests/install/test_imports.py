@@ -79,7 +79,7 @@ def test_nothing_imports_what_later_pythons_removed(imports):
     ],
 )
 def test_studies_need_nothing_of_linux(command, tmp_path):
-    done = run_without(LINUX_ONLY, command, tmp_path)
+    done = run_without([*LINUX_ONLY, "pandas"], command, tmp_path)
     assert done.returncode == 0, done.stderr
 
 

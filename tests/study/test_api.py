@@ -1,10 +1,14 @@
 import doctest
+import json
+import threading
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 from support.sources import CHECKOUT
 
-from mplslab.study import api, simulate
+from mplslab.study import api, runs_table, simulate
 from mplslab.study.report import write_report
 from mplslab.topologies import InputError, from_networkx
 
@@ -34,7 +38,7 @@ def test_the_examples_in_the_docs_run_as_shown(tmp_path, monkeypatch):
 
 
 def test_the_examples_in_the_docstrings_run_as_shown():
-    assert tuple(doctest.testmod(api)) == (0, 3)
+    assert tuple(doctest.testmod(api)) == (0, 4)
 
 
 @pytest.mark.parametrize("fail", [(), "1:3@5"])
@@ -43,6 +47,45 @@ def test_every_run_gets_a_fresh_copy_of_a_users_object(fail):
     mine, _ = simulate("kl1", [own, "wsp"], requests=10, runs=2, fail=fail)["results"]
     assert (mine["algorithm"], mine["by_run"]["rejected_by_choice"]) == ("Quota", [7, 7])
     assert own.left == 3
+
+
+def test_the_copies_that_ran_come_back_on_request():
+    options = {"requests": 10, "runs": 2, "load": [1, 2], "warmup": 0}
+    mine, built_in, *_ = simulate("kl1", [Quota(50), "wsp"], instances=True, **options)["results"]
+    first, second = mine["instances"]
+    assert (first.left, second.left, first is second) == (40, 40, False)
+    assert "instances" not in built_in
+    assert "instances" not in simulate("kl1", Quota(50), **options)["results"][0]
+
+
+def test_a_table_of_requests_is_read_as_its_file_would_be(tmp_path):
+    table = pd.DataFrame({"source": [1, 5, 1], "target": [13, 9, 13], "bandwidth": [900, 0.5, 1e3]})
+    table = table.assign(arrival=[0, 1, 2], duration=[1.5, None, 3]).iloc[::-1]
+    table.to_csv(tmp_path / "requests.csv", index=False)
+    rows = [runs_table(simulate("kl1", requests=r)) for r in (table, tmp_path / "requests.csv")]
+    assert rows[0] == rows[1]
+    assert rows[0][0]["accepted_bandwidth"] == 1900.5
+
+
+def test_numpy_numbers_give_the_same_json_as_plain_ones():
+    whole = {"requests": 40, "runs": 2, "seed": 3, "warmup": 9, "batch": 4, "shift": 8, "jobs": 1}
+    whole |= {"zipf": 1, "load": 7, "pareto": 2, "sizes": 500, "overbook": 2}
+    documents = [
+        json.loads(json.dumps(simulate("kl1", "wsp", **{k: kind(v) for k, v in whole.items()})))
+        for kind in (int, np.int32)
+    ]
+    for document in documents:
+        del document["results"][0]["route_seconds"]
+    assert documents[0] == documents[1]
+
+
+def test_the_table_of_runs_has_the_means_of_the_results():
+    document = simulate("kl1", "min-hop,wsp", requests=90, sizes=300, load=[20, 40], runs=3)
+    table = pd.DataFrame(runs_table(document))
+    means = table.groupby(["load", "algorithm"])["rejected"].mean()
+    assert len(table) == 12
+    assert means.tolist() == pytest.approx([each["rejected"] for each in document["results"]])
+    assert means.nunique() > 2
 
 
 def test_a_dictionary_names_the_algorithms():
@@ -60,6 +103,10 @@ def test_a_dictionary_names_the_algorithms():
         (("kl1", []), {}, "name at least one"),
         (("kl1", [Quota(1), Quota(2)]), {}, "two are called Quota"),
         (("kl1", Quota), {}, "give an instance"),
+        (("kl1", Quota(threading.Lock())), {}, "copy of Quota, but it cannot be copied .*lock"),
+        (("kl1",), {"instances": True, "scheduler": "127.0.0.1:1"}, "leave out the scheduler"),
+        (("kl1",), {"requests": pd.DataFrame({"source": [1], "target": [3]})}, "'bandwidth'"),
+        (("kl1",), {"requests": pd.DataFrame()}, "requests"),
         (("kl1",), {"runs": 2.5}, "--runs: 2.5 is not a whole number"),
         (("kl1",), {"decisions": "/no/such/folder/d"}, "there is no folder"),
     ],

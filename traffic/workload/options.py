@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from ...topologies import InputError, Network
+from ...topologies.formats.source import Source, read_source
 from ...topologies.selection import with_pairs
 from ...topologies.trace import read_requests
 from ...topologies.units import MBIT, parse_bandwidth
@@ -39,7 +40,7 @@ _RANGE = re.compile(r"(.+?)(?:\.\.|(?<![eE])-)([^:]+)(?::(.+))?")
 def make_workloads(
     network: Network,
     *,
-    requests: int | str | PathLike[str] = DEFAULT_REQUESTS,
+    requests: int | str | PathLike[str] | Source = DEFAULT_REQUESTS,
     seed: int = 0,
     sizes: Numbers | None = None,
     zipf: float | None = None,
@@ -59,13 +60,15 @@ def make_workloads(
     require_within("--seed", seed, 0, MAX_SEED)
     require_within("--warmup", warmup, 0, MAX_REQUESTS)
     require_within("--batch", batch, 1, MAX_BATCH)
-    count = _count(requests)
+    count = None if isinstance(requests, Source) else _count(requests)
     if count is None:
         drawn = {"sizes": sizes, "zipf": zipf, "load": load, "pareto": pareto, "shift": shift}
         for option, value in drawn.items():
             if value is not None:
                 raise InputError(f"--{option} shapes random requests, but these come from a file")
-        workloads = [_from_file(network, Path(str(requests)), warmup or 0, encoding, keep_pairs)]
+        if not isinstance(requests, Source):
+            requests = read_source(Path(str(requests)), encoding)
+        workloads = [_from_file(network, requests, warmup or 0, keep_pairs)]
     else:
         static = _random(network, count, sizes, zipf, shift)
         workloads = _at_loads(static, load, pareto, warmup)
@@ -115,14 +118,12 @@ def _exists(name: str) -> bool:
         return False
 
 
-def _from_file(
-    network: Network, path: Path, warmup: int, encoding: str | None, keep_pairs: bool
-) -> Workload:
+def _from_file(network: Network, source: Source, warmup: int, keep_pairs: bool) -> Workload:
     notes: list[str] = []
-    rows = read_requests(path, network, encoding=encoding, note=notes.append)
+    rows = read_requests(source, network, note=notes.append)
     if warmup >= len(rows):
         raise InputError(
-            f"--warmup: {warmup:,} leaves none of the {len(rows):,} requests of {path}"
+            f"--warmup: {warmup:,} leaves none of the {len(rows):,} requests of {source.name}"
         )
     if not (keep_pairs or network.pairs or network.demands):
         network = with_pairs(network, list(dict.fromkeys((r.source, r.target) for r in rows)))

@@ -58,6 +58,7 @@ class Record:
     reserved: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     room: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     notes: list[str] = field(default_factory=list)
+    instance: object = None  # the user's algorithm, if it was asked for
     # JSON lines, compressed to a few bytes a request.
     log: list[bytes] = field(default_factory=list)
 
