@@ -93,6 +93,11 @@ class RouteServer:
         self.tables = Tables(self._switches, compiler)
 
     @property
+    def pce(self) -> Pce:
+        """To read while nothing changes. Every change goes through the server's own methods."""
+        return self._pce
+
+    @property
     def closed(self) -> bool:
         return self._closed.is_set()
 

@@ -43,7 +43,12 @@ def simulate(
     batch: int | None = None,
     shift: int | None = None,
     fail: str | Sequence[str] | None = None,
+    fail_node: str | Sequence[str] | None = None,
+    repair: str | Sequence[str] | None = None,
+    protection: str | None = None,
+    protect_against: str | None = None,
     encoding: str | None = None,
+    dates: str | None = None,
     overbook: float = 1,
     bounds: bool | None = None,
     decisions: str | Path | None = None,
@@ -80,7 +85,12 @@ def simulate(
         batch=batch,
         shift=shift,
         fail=fail,
+        fail_node=fail_node,
+        repair=repair,
+        protection=protection,
+        protect_against=protect_against,
         encoding=encoding,
+        dates=dates,
     )
     named = _by_name(algorithms)
     comparison = Comparison(workloads, list(named), runs, overbook, meanings=named)

@@ -34,7 +34,13 @@ class Bounds(Heading):
     max_flow: list[float]
 
 
-class LinkEvent(Pair):
+class LinkFacts(Pair):
+    links: list[int]
+    after: int
+
+
+class NodeFacts(TypedDict):
+    node: str
     links: list[int]
     after: int
 
@@ -48,7 +54,12 @@ class WorkloadFacts(TypedDict):
     pareto: float | None
     batch: int | None
     shift: int | None
-    failures: list[LinkEvent]
+    failures: list[LinkFacts]
+    node_failures: list[NodeFacts]
+    repairs: list[LinkFacts]
+    protection: str | None
+    protect_against: str | None
+    moves: int
 
 
 class PairResult(Pair):
@@ -72,11 +83,17 @@ class Figures(TypedDict, Generic[Always, Sometimes]):
     first_rejection: Sometimes
     fairness: Sometimes
     mean_hops: Sometimes
+    moves: Always
+    fallbacks: NotRequired[Always]
     rerouted: NotRequired[Always]
     lost: NotRequired[Always]
     lost_bandwidth: NotRequired[Always]
+    displaced: NotRequired[Always]
     preempted: NotRequired[Always]
     preempted_bandwidth: NotRequired[Always]
+    backup_bandwidth: NotRequired[Always]
+    backup_per_working: NotRequired[Sometimes]
+    unprotected: NotRequired[Always]
 
 
 class Result(Figures[float, float | None]):
@@ -127,6 +144,13 @@ def new_document(kind: str) -> Heading:
     libraries = {name: metadata.version(name) for name in ("mplslab", "numpy", "scipy", "numba")}
     versions = {**libraries, "python": platform.python_version()}
     return {"format": FORMAT, "kind": kind, "versions": versions, "notes": []}
+
+
+def link_events(workload: WorkloadFacts) -> list[tuple[LinkFacts | NodeFacts, bool]]:
+    """Return the failures and repairs in their order, each with whether its links come up."""
+    events: list[tuple[LinkFacts | NodeFacts, bool]] = [(e, True) for e in workload["repairs"]]
+    events += [(event, False) for event in workload["failures"] + workload["node_failures"]]
+    return sorted(events, key=lambda event: event[0]["after"])
 
 
 def estimate(result: Result, figure: str) -> tuple[float | None, float | None]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -10,12 +10,10 @@ from ..algorithms.kernels.graph import build_graph
 from ..topologies import InputError, Network
 from ..topologies.units import MBIT, to_mbps
 from ..traffic.workload.record import PairTally, Record, curve_points, merge_tallies
-from ..traffic.workload.requests import Ints, Workload, pair_ends
+from ..traffic.workload.requests import Ints, LinkEvent, Workload, pair_ends
 from .differences import paired_differences
-from .documents import PairResult, Result, Study, WorkloadFacts, new_document
+from .documents import LinkFacts, PairResult, Result, Study, WorkloadFacts, new_document
 from .statistics import half_width, jain_index, mean, plain, plain_list
-
-Document = dict[str, Any]
 
 # Above either, the bound and the maxflows wait to be asked for.
 BOUND_PAIRS = 1000
@@ -71,7 +69,7 @@ def is_quick_to_bound(network: Network) -> bool:
 
 def has_bound(workload: Workload, overbook: float) -> bool:
     """The bound holds only if all that is carried must fit the links at one time."""
-    return overbook == 1 and not (workload.lsps_leave or workload.failures)
+    return overbook == 1 and not (workload.lsps_leave or workload.link_events)
 
 
 def require_boundable(workload: Workload, runs: int) -> None:
@@ -93,7 +91,12 @@ def require_boundable(workload: Workload, runs: int) -> None:
 
 
 def _describe(workload: Workload) -> WorkloadFacts:
-    network = workload.network
+    options, events = workload.options, workload.link_events
+
+    def link(event: LinkEvent) -> LinkFacts:
+        arc, links = workload.network.arcs[event.arcs[0]], list(event.arcs)
+        return {"source": arc.source, "target": arc.target, "links": links, "after": event.after}
+
     return {
         "requests": workload.requests,
         "from_file": workload.trace is not None,
@@ -103,25 +106,27 @@ def _describe(workload: Workload) -> WorkloadFacts:
         "pareto": workload.pareto,
         "batch": workload.batch,
         "shift": workload.shift,
-        "failures": [
-            {
-                "source": network.arcs[arc].source,
-                "target": network.arcs[arc].target,
-                "links": list(network.both_directions(arc)),
-                "after": after,
-            }
-            for arc, after in workload.failures
+        "failures": [link(event) for event in events if not (event.up or event.node)],
+        "node_failures": [
+            {"node": event.node, "links": list(event.arcs), "after": event.after}
+            for event in events
+            if event.node
         ],
+        "repairs": [link(event) for event in events if event.up],
+        "protection": options.protection,
+        "protect_against": options.protection and options.protect_against,
+        "moves": workload.moves,
     }
 
 
 def _result(
     workload: Workload, runs: list[Record], bound: float | None, maxflows: bool, notes: list[str]
 ) -> Result:
-    each = [_figures(record) for record in runs]
+    each = [_figures(workload, record) for record in runs]
     by_run = {name: [figures[name] for figures in each] for name in each[0]}
     means = {name: mean(values) for name, values in by_run.items()}
-    warmup = mean(record.warmup.accepted.sum() / MBIT for record in runs) or 0
+    kept = (record.warmup.accepted.sum() - record.by_warmup.dropped_bandwidth for record in runs)
+    warmup = mean(bandwidth / MBIT for bandwidth in kept) or 0
     carried = warmup + (means["carried_bandwidth"] or 0)
 
     def average(name: str, unit: int = 1) -> list[float]:
@@ -154,7 +159,7 @@ def _result(
     return cast("Result", result)
 
 
-def _figures(record: Record) -> dict[str, float | None]:
+def _figures(workload: Workload, record: Record) -> dict[str, float | None]:
     tally = record.pairs
     requests, rejected, offered, accepted = (float(column.sum()) for column in tally[1:])
     figures = {
@@ -168,10 +173,21 @@ def _figures(record: Record) -> dict[str, float | None]:
         "first_rejection": record.first_rejection,
         "fairness": jain_index(tally.accepted / tally.offered),
         "mean_hops": record.hops / (requests - rejected) if requests > rejected else None,
+        "moves": record.by_requests.moves,
     }
-    if record.reroutings:
-        rerouted, lost, bandwidth = map(sum, zip(*record.reroutings, strict=True))
-        figures |= {"rerouted": rerouted, "lost": lost, "lost_bandwidth": bandwidth / MBIT}
+    if workload.link_events:
+        failures = record.by_failures
+        figures |= {"rerouted": failures.rerouted, "lost": failures.dropped}
+        figures["lost_bandwidth"] = failures.dropped_bandwidth / MBIT
+    if workload.has_priorities:
+        stronger = record.by_requests
+        figures |= {"displaced": stronger.displaced, "preempted": stronger.dropped}
+        figures["preempted_bandwidth"] = stronger.dropped_bandwidth / MBIT
+    if workload.has_protection:
+        backup, unprotected = record.backups
+        working = sum(record.reserved.tolist()) - backup
+        figures |= {"backup_bandwidth": backup / MBIT, "unprotected": unprotected}
+        figures["backup_per_working"] = backup / working if working else None
     return {name: None if value is None else plain(value) for name, value in figures.items()}
 
 

@@ -11,10 +11,12 @@ from ..algorithms.kernels.bulk import Decisions
 from ..algorithms.plugins.registry import ALIASES, BUILT_IN
 from ..algorithms.request import Path
 from ..controller.pce.engine import Pce
+from ..controller.replay import PceDecider, effect_of
 from ..topologies import InputError, load_network
+from ..traffic.workload.effects import Backups, Effect, Placement
 from ..traffic.workload.playback import Progress, play
-from ..traffic.workload.record import Record, Rerouting
-from ..traffic.workload.requests import Arrivals, Ints, Workload
+from ..traffic.workload.record import Record
+from ..traffic.workload.requests import Arrivals, Ints, LinkEvent, Workload
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def fresh_copy(algorithm: object) -> object:
 def simulate_task(task: Task, progress: Progress | None = None) -> Record:
     workload, name, run = task.workload, task.algorithm, task.run
     _load_compiled_code(name.partition(":")[0].lower())
-    decider = _RouterDecider(Router(**task.router_arguments()), workload.batch)
+    pce = Pce(Router(**task.router_arguments()))
+    decider = _decider(pce, workload)
     record = play(decider, workload, name, run, task.keep_decisions, progress)
     if task.keep_instance:
         record.instance = getattr(decider.router.algorithm, "own", None)
@@ -67,11 +70,19 @@ def simulate_task(task: Task, progress: Progress | None = None) -> Record:
 
 
 def alive_at_end(task: Task) -> list[tuple[Request, Path]]:
-    """Return the LSPs that the task leaves in place, had no link failed."""
-    decider = _RouterDecider(Router(**task.router_arguments()), task.workload.batch)
-    play(decider, replace(task.workload, failures=()), task.algorithm, task.run, False)
-    decider.router.unschedule()
-    return list(decider.router.ledger.reservations.values())
+    """Return the working paths that the task leaves in place, had no link failed."""
+    workload = replace(task.workload, link_events=())
+    pce = Pce(router := Router(**task.router_arguments()))
+    play(_decider(pce, workload), workload, task.algorithm, task.run, False)
+    if workload.needs_pce:
+        lsps = ((lsp.spec, lsp.links) for lsp in pce.db.lsps.values())
+        return [(Request(spec.source, spec.target, spec.bandwidth), path) for spec, path in lsps]
+    router.unschedule()
+    return list(router.ledger.reservations.values())
+
+
+def _decider(pce: Pce, workload: Workload) -> "PceDecider | _RouterDecider":
+    return PceDecider(pce, workload) if workload.needs_pce else _RouterDecider(pce, workload.batch)
 
 
 @cache
@@ -89,26 +100,32 @@ class _RouterDecider:
     The PCE gets only the LSPs on a link that fails, and only until it has rerouted them.
     """
 
-    def __init__(self, router: Router, batch: int | None) -> None:
-        self.router, self._batch, self._pce = router, batch, Pce(router)
+    def __init__(self, pce: Pce, batch: int | None) -> None:
+        self.router, self._batch, self._pce = pce.db.router, batch, pce
+        self.effects: list[Effect] = []
+        self.admitted: dict[int, Placement] = {}
         self._lsp_ids: dict[int, int] = {}  # by reservation; in order of admission, as the PCE's
+        self._request_ids: dict[int, int] = {}  # by LSP id, of those that a failure has hit
         self._next_ids = count(1)
 
     def decide(self, chunk: Arrivals, ids: Ints, keep_paths: bool) -> Decisions:
         return self.router.run(*chunk, ids=ids, batch=self._batch, paths=keep_paths)
 
-    def fail(self, arc: int) -> Rerouting:
+    def backups(self) -> Backups:
+        return Backups()
+
+    def change_links(self, event: LinkEvent) -> Effect:
         router, db, known = self.router, self._pce.db, self._lsp_ids
-        departures, arcs = router.unschedule(), set(router.network.both_directions(arc))
+        departures, arcs = router.unschedule(), set(event.arcs)
         reservations = router.ledger.reservations
         self._lsp_ids = {key: known.get(key) or next(self._next_ids) for key in reservations}
         cut = {self._lsp_ids[k]: k for k, (_, path) in reservations.items() if arcs & set(path)}
         for lsp_id in sorted(cut):
             db.adopt(lsp_id, cut[lsp_id])
-        self._pce.fail(arcs)
-        impact = self._pce.commit().impact
-        lost_bandwidth = sum(db.lsps[lsp_id].spec.bandwidth for lsp_id in impact.lost)
-        self._pce.remove(impact.lost)
+            self._request_ids.setdefault(lsp_id, cut[lsp_id])
+        (self._pce.restore if event.up else self._pce.fail)(arcs)
+        change = self._pce.commit()
+        self._pce.remove(change.impact.lost)
         self._pce.commit()
         for lsp_id, key in cut.items():
             departure = departures.pop(key)
@@ -116,4 +133,4 @@ class _RouterDecider:
                 departures[key := db.disown(lsp_id)] = departure
                 self._lsp_ids[key] = lsp_id
         router.schedule(departures)
-        return Rerouting(len(impact.moved), len(impact.lost), lost_bandwidth)
+        return effect_of(change, "links", 0, self._request_ids)

@@ -58,7 +58,7 @@ def run_algorithms(
                     algorithm,
                     keep_decisions=keep_decisions,
                     progress=partial(named, "installing LSPs"),
-                    cut=partial(_set_link, testbed, server, up=False),
+                    set_link=partial(_set_link, testbed, server),
                 )
                 verifier = Verifier(
                     testbed, server.guarantees(), options.packet_size, budget, named
@@ -68,8 +68,8 @@ def run_algorithms(
                 runs.append(EmulatedRun(record, verification, frames))
                 if turn < len(algorithms):
                     server.clear()
-                    for failure in workload.failures:
-                        _set_link(testbed, server, failure.arc, up=True)
+                    for arc in sorted(server.pce.down):
+                        _set_link(testbed, server, arc, up=True)
     return Emulation(testbed.scale, budget, runs)
 
 
@@ -77,7 +77,7 @@ def _name_step(progress: Progress, algorithm: str, step: str, done: float, total
     progress(f"{algorithm}: {step[0].lower()}{step[1:]}", done, total)
 
 
-def _set_link(testbed: Testbed, server: RouteServer, arc: int, *, up: bool) -> None:
+def _set_link(testbed: Testbed, server: RouteServer, arc: int, up: bool) -> None:
     testbed.set_link_up(arc, up)
     if not server.wait_for_link(arc, up, timeout=60):
         raise MachineError(f"the switches did not report the change of link {arc} within a minute")

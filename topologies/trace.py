@@ -24,8 +24,8 @@ LSP_COLUMNS = (
     "protection",
     "protect_against",
 )
-_PROTECTIONS = ("standby", "shared", "local")
-_FAILURES = ("link", "node", "srlg")
+PROTECTIONS = ("standby", "shared", "local")
+FAILURES = ("link", "node", "srlg")
 _WEAKEST = 7
 
 
@@ -99,7 +99,7 @@ def _with_lsp_options(request: TraceRow, row: Row) -> TraceRow:
             "so two such LSPs could pre-empt each other for ever; 0 is the strongest"
         )
     protection = _protection(row)
-    against = _choice(row, "protect_against", _FAILURES) if row.has("protect_against") else None
+    against = _choice(row, "protect_against", FAILURES) if row.has("protect_against") else None
     return replace(
         request,
         setup_priority=setup,
@@ -132,7 +132,7 @@ def _protection(row: Row) -> str | None:
     text = row.cell("protection").lower()
     if text == "none" or (text and text in values.TRUTH):
         return "standby" if values.TRUTH.get(text) else "none"
-    return _choice(row, "protection", (*_PROTECTIONS, "none")) if row.has("protection") else None
+    return _choice(row, "protection", (*PROTECTIONS, "none")) if row.has("protection") else None
 
 
 def _choice(row: Row, field: str, choices: tuple[str, ...]) -> str:

@@ -43,7 +43,7 @@ def print_table(
 def show_results(document: Study) -> None:
     results = document["results"]
     _show_summary(document)
-    if document["workload"]["failures"]:
+    if "lost" in results[0]:
         columns = {
             "accepted Mbit/s": "accepted_bandwidth",
             "rerouted": "rerouted",
@@ -52,6 +52,7 @@ def show_results(document: Study) -> None:
         }
         cells = {heading: _estimate(key) for heading, key in columns.items()}
         _show_by_result("What the failures cost", results, cells)
+    _show_costs(document)
     _show_leads(document)
     # Of a sweep, the highest load shows the differences best.
     highest = max(result["load"] or 0 for result in results)
@@ -79,6 +80,8 @@ def _show_by_result(
 
 
 def _show_summary(document: Study) -> None:
+    from ...study.costs import describe_protection
+
     results = document["results"]
     first, leave = results[0], document["workload"]["lsps_leave"]
     cells = {"rejected": _estimate("rejected")}
@@ -87,7 +90,7 @@ def _show_summary(document: Study) -> None:
     if any(result["rejected_by_choice"] for result in results):
         cells["of them\nby choice"] = lambda result: number(result["rejected_by_choice"])
     remarks = []
-    if document["workload"]["failures"] or "preempted" in first:
+    if "lost" in first or "preempted" in first:
         cells["carried\nMbit/s"] = _estimate("carried_bandwidth")
         remarks.append("Carried is what was accepted, less what was then lost or pre-empted.")
     elif leave:
@@ -109,9 +112,21 @@ def _show_summary(document: Study) -> None:
         facts.append(f"bound {number(first['bound'])} Mbit/s")
         if first["warmup"]:
             remarks.append("The bound, and the share of it, include the warm-up.")
+        if "backup_bandwidth" in first:
+            remarks.append("The bound is that of LSPs without protection.")
+    if protection := describe_protection(document["workload"]):
+        facts.append(protection)
     if document["runs"] > 1:
         facts.append(f"mean of {document['runs']} runs ± 95% confidence")
     _show_by_result(f"{document['network']}: {', '.join(facts)}", results, cells, remarks)
+
+
+def _show_costs(document: Study) -> None:
+    from ...study.costs import cost_table
+
+    title, headings, rows, remarks = cost_table(document)
+    if rows:
+        print_table(title, headings, rows, headings.index("algorithm") + 1, remarks)
 
 
 def _show_leads(document: Study) -> None:

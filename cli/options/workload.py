@@ -73,6 +73,31 @@ class WorkloadOptions:
             help="Cut the link between A and B after N requests, and reroute. May be repeated.",
         ),
     ] = None
+    fail_node: Annotated[
+        list[str] | None,
+        Option(metavar="NODE@N", help="Cut all links of a node after N requests. May be repeated."),
+    ] = None
+    repair: Annotated[
+        list[str] | None,
+        Option(metavar="A:B@N", help="Bring a failed link back after N requests. May be repeated."),
+    ] = None
+    protection: Annotated[
+        str | None,
+        Option(
+            metavar="KIND",
+            help="Give every LSP a backup: standby (a second path), shared (one that shares "
+            "bandwidth) or local (a bypass round each hop).",
+        ),
+    ] = None
+    protected: Annotated[bool, Option("--protected", help="As --protection standby.")] = False
+    protect_against: Annotated[
+        str | None,
+        Option(metavar="link|node|srlg", help="The failures to survive. Default: link."),
+    ] = None
+    dates: Annotated[
+        str | None,
+        Option(metavar="day-first|month-first", help="How a request file means 01/02/2025."),
+    ] = None
 
     def algorithms(self) -> list[str]:
         from ...study.comparison import checked_algorithms
@@ -87,7 +112,8 @@ class WorkloadOptions:
 
         options = asdict(self)
         options["encoding"] = network.encoding
-        del options["algorithm"]
+        options["protection"] = self.protection or ("standby" if self.protected else None)
+        del options["algorithm"], options["protected"]
         return make_workloads(loaded, keep_pairs=network.pairs is not None, **options)
 
     def workload(self, network: NetworkOptions) -> "Workload":

@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 
 from ...topologies.units import counted, number
 from ..differences import dropped
-from ..documents import PairResult, Result, Study
+from ..documents import PairResult, Result, Study, link_events
 from ..statistics import half_width
 from .charts import Series, dot_chart, draw_lines, draw_log_lines, finish, new_axes, ranked_chart
 from .plot import Plot
@@ -81,9 +81,10 @@ def _draw_curves(axes: Axes, document: Study, looks: Looks, key: str, divisor: i
         Series(a, looks[a], [y / divisor for y in curve[key][start:]], curve["requests"][start:])
         for a, curve in curves.items()
     ]
-    for rank, failure in enumerate(workload["failures"]):
-        name = None if rank else "link cut"
-        axes.axvline(failure["after"], color=MUTED, linewidth=0.9, linestyle=":", label=name)
+    names: dict[bool, str] = {False: "failure", True: "repair"}
+    for event, up in link_events(workload):
+        style = "-." if up else ":"
+        axes.axvline(event["after"], color=MUTED, lw=0.9, ls=style, label=names.pop(up, None))
     if workload["shift"]:
         axes.axvline(workload["shift"], color=MUTED, linewidth=0.9, ls="--", label="mix changes")
     draw_lines(axes, lines)
@@ -94,7 +95,7 @@ def _first_point(document: Study) -> int:
     results, workload = document["results"], document["workload"]
     requests = results[0]["curve"]["requests"]
     rejections = [n for result in results for n in result["by_run"]["first_rejection"] if n]
-    events = [*rejections, *(cut["after"] for cut in workload["failures"])]
+    events = [*rejections, *(event["after"] for event, _ in link_events(workload))]
     quiet = (
         min([*events, workload["shift"] or requests[-1]]) if rejections and len(results) > 1 else 0
     )

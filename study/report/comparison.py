@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 from ...topologies import Network
 from ...topologies.units import counted, format_rate, number, percent
+from ..costs import cost_table, describe_protection
 from ..differences import by_load, dropped, lead_table, measure
-from ..documents import Study, estimate
+from ..documents import LinkFacts, NodeFacts, Study, estimate, link_events
 from .admission import (
     accepted_plot,
     carried_plot,
@@ -33,8 +34,6 @@ _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "rerouted": ("rerouted", number),
     "lost": ("lost to failure", number),
     "lost_bandwidth": ("lost Mbit/s", number),
-    "preempted": ("pre-empted", number),
-    "preempted_bandwidth": ("pre-empted Mbit/s", number),
     "mean_hops": ("mean hops", lambda value, _: f"{value:.2f}" if value else "-"),
     "fairness": ("fairness", lambda value, _: f"{value:.3f}" if value else "-"),
 }
@@ -76,7 +75,7 @@ def _summary(document: Study, network: Network) -> str:
     else:
         span = " to ".join(map(number, dict.fromkeys([loads[0], loads[-1]])))
         stay = f"LSPs come and go, at a load of {span} erlangs"
-    sizes = workload["sizes"]
+    sizes, moves = workload["sizes"], workload["moves"]
     if workload["from_file"]:
         kind = "from a file"
     elif len(sizes) <= 4:
@@ -91,14 +90,21 @@ def _summary(document: Study, network: Network) -> str:
         f"{counted(len(network.cables), 'link')} of {speeds}",
         f"{counted(workload['requests'], 'request')} {kind}",
         stay,
-        *(
-            f"Link {cut['source']} – {cut['target']} is cut after request {cut['after']:,}"
-            for cut in workload["failures"]
-        ),
+        *([f"With {protection}"] if (protection := describe_protection(workload)) else []),
+        *([f"Up to {counted(moves, 'LSP')} may move for a request"] if moves else []),
+        *(_told(event, up) for event, up in link_events(workload)),
         *(["Meters and priority queues were off"] if document.get("enforce") is False else []),
         *([f"Means of {document['runs']:,} runs"] if document["runs"] > 1 else []),
     ]
     return ". ".join(sentences) + "."
+
+
+def _told(event: LinkFacts | NodeFacts, up: bool) -> str:
+    if "node" in event:
+        what = f"Node {event.get('node')} fails"
+    else:
+        what = f"Link {event['source']} – {event['target']} is {'repaired' if up else 'cut'}"
+    return f"{what} after request {event['after']:,}"
 
 
 def _admission_section(document: Study, looks: Looks) -> Section:
@@ -123,10 +129,12 @@ def _admission_section(document: Study, looks: Looks) -> Section:
         caption += _CARRIED
     if results[0]["bound"] and results[0]["warmup"]:
         caption += " The share of the bound includes the warm-up."
+    if results[0]["bound"] and "backup_bandwidth" in results[0]:
+        caption += " The bound is that of LSPs without protection."
     table = Table(
         caption + _intervals(document), ["algorithm", *(_COLUMNS[k][0] for k in keys)], rows
     )
-    return Section("Requests", tables=[table, *_leads(document)], plots=plots)
+    return Section("Requests", tables=[table, *_costs(document), *_leads(document)], plots=plots)
 
 
 def _sweep_section(document: Study, looks: Looks) -> Section:
@@ -148,7 +156,13 @@ def _sweep_section(document: Study, looks: Looks) -> Section:
         rows.append([number(load), *row, *([ahead] if len(results) > 1 else [])])
     columns += [best] if len(heaviest) > 1 else []
     table = Table(caption + _intervals(document), columns, rows, (0, len(heaviest) + 1))
-    return Section("Requests", tables=[table, *_leads(document)], plots=plots)
+    return Section("Requests", tables=[table, *_costs(document), *_leads(document)], plots=plots)
+
+
+def _costs(document: Study) -> list[Table]:
+    title, headings, rows, remarks = cost_table(document)
+    labels = range(headings.index("algorithm") + 1)
+    return [Table(" ".join([f"{title}.", *remarks]), headings, rows, labels)] if rows else []
 
 
 def _leads(document: Study) -> list[Table]:

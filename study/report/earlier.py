@@ -11,6 +11,8 @@ def completed(document: Study) -> Study:
     if "differences" in document:
         return document
     document = deepcopy(document)
+    document["workload"] |= {"node_failures": [], "repairs": [], "moves": 0}
+    document["workload"] |= {"protection": None, "protect_against": None}
     for result in document["results"]:
         accepted = result["by_run"]["accepted_bandwidth"]
         lost = result["by_run"].get("lost_bandwidth", [0] * len(accepted))

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...topologies import Network
 from ...topologies.units import MBIT, counted, number, to_mbps
-from ..documents import Result, Study
+from ..documents import Result, Study, link_events
 from .charts import Series, draw_lines, finish, new_axes
 from .loadmap import LoadMap
 from .page import Section
@@ -29,7 +29,9 @@ def map_section(
     if not room or len(network.nodes) > MOST_ARCS_DRAWN:
         return Section(title, ["The network is too large for a map."], plots=spread)
     drawing = LoadMap(network)
-    down = {arc for cut in document["workload"]["failures"] for arc in cut["links"]}
+    down: set[int] = set()
+    for event, up in link_events(document["workload"]):
+        down = down.difference(event["links"]) if up else down.union(event["links"])
     sweep = len(results) < len(document["results"])
     when = f", at {number(results[0]['load'])} erlangs" if sweep else ""
     sentences = [
@@ -39,7 +41,7 @@ def map_section(
     if drawing.ends:
         sentences.append("Filled nodes are the ends of the pairs.")
     if down:
-        sentences.append("A crossed link was cut.")
+        sentences.append("A crossed link was down.")
     if len(drawing.names) < len(network.nodes):
         sentences.append("Nodes are named where there is room, best connected first.")
     if room < len(results):

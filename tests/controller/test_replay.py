@@ -7,6 +7,7 @@ import pytest
 from support.routing import random_network
 from support.sources import CHECKOUT
 from support.testbed import mplslab
+from support.traces import write_mixed_trace
 
 from mplslab.algorithms.plugins.registry import BUILT_IN
 from mplslab.controller.replay import replay
@@ -51,9 +52,37 @@ def test_the_route_server_decides_as_the_simulator_does(algorithm, kind):
     served = replay(server, workload, algorithm, keep_decisions=True)
     assert 0 < simulated.pairs.rejected.sum() < workload.requests
     assert decisions(served) == decisions(simulated)
-    assert served.reroutings == simulated.reroutings
+    assert served.by_failures == simulated.by_failures
     assert served.declined == simulated.declined
     assert served.reserved.tolist() == simulated.reserved.tolist()
+
+
+EVENTS = {"fail": "1:3@20", "fail_node": "10@30", "repair": ["1:3@40", "10:11@45"]}
+DYNAMIC = {"requests": 50, "load": 60, "warmup": 30, **EVENTS}
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "options"),
+    [
+        ("mira", {**DYNAMIC, "load": 90, "warmup": 90}),
+        ("mira", {**DYNAMIC, "protection": "standby"}),
+        ("wsp:ties=random", {**DYNAMIC, "protection": "shared", "protect_against": "node"}),
+        ("min-hop", {**DYNAMIC, "protection": "local", "batch": 7}),
+        ("mira", {"requests": "mixed", **EVENTS}),
+    ],
+)
+def test_they_agree_with_protection_priorities_moves_and_repairs(algorithm, options, tmp_path):
+    if options["requests"] == "mixed":
+        options = options | {"requests": write_mixed_trace(tmp_path / "mixed.csv", SMALL)}
+    [workload] = make_workloads(SMALL, seed=11, **options)
+    simulated = simulate_task(Task(workload, algorithm, keep_decisions=True))
+    server = RouteServer(SMALL, algorithm, seed=11)
+    served = replay(server, workload, algorithm, keep_decisions=True)
+    assert decisions(served) == decisions(simulated)
+    assert any('"changes": [{' in line for line in decisions(served))
+    assert served.reserved.tolist() == simulated.reserved.tolist()
+    assert served.backups == simulated.backups
+    assert bool(served.backups.reserved) == workload.has_protection
 
 
 def test_a_replay_leaves_in_place_just_the_lsps_that_have_not_left():
@@ -77,3 +106,18 @@ def test_run_and_simulate_write_the_same_decisions_for_every_algorithm(tmp_path)
     assert written[0] == written[1]
     outcomes = {(line["algorithm"], line["path"] is None) for line in map(json.loads, written[0])}
     assert outcomes == {(name, rejected) for name in ALGORITHMS for rejected in (False, True)}
+
+
+@pytest.mark.switches
+def test_run_and_simulate_agree_on_a_mixed_trace_with_failures_and_repairs(tmp_path):
+    trace = write_mixed_trace(tmp_path / "mixed.csv", SMALL)
+    options = ["kl2+", "--shrink", 100, "-a", "wsp,min-hop", "--requests", trace]
+    options += ["--protection", "shared", "--fail", "1:3@20", "--fail-node", "10@50"]
+    options += ["--repair", "1:3@60"]
+    written = []
+    for command in (["simulate"], ["run", "--no-verify"]):
+        done = mplslab(*command, *options, "--decisions", tmp_path / "decisions.jsonl")
+        assert done.returncode == 0, done.stderr
+        written.append((tmp_path / "decisions.jsonl").read_text().splitlines())
+    assert written[0] == written[1]
+    assert len(written[0]) == 180

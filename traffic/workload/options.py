@@ -6,21 +6,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...topologies import InputError, Network
 from ...topologies.formats.source import Source, read_source
 from ...topologies.selection import with_pairs
-from ...topologies.trace import read_requests
+from ...topologies.trace import FAILURES, LSP_COLUMNS, PROTECTIONS, TraceRow, read_requests
 from ...topologies.units import MBIT, parse_bandwidth
-from .requests import Arrivals, Failure, Workload
+from .link_events import Texts, parse_link_events
+from .requests import PLAIN, Arrivals, LspOptions, Workload
 
 DEFAULT_REQUESTS = 1000
 MAX_REQUESTS = 10**10
 MAX_SEED = 2**32 - 1
 MAX_LOAD = 10**7
 MAX_BATCH = 10**6
+MAX_MOVES = 16
 MAX_SIZES = 100_000
 MAX_LOADS = 1000
 MAX_SHIFTED_PAIRS = 5 * 10**6
@@ -49,8 +52,14 @@ def make_workloads(
     warmup: int | None = None,
     batch: int | None = None,
     shift: int | None = None,
-    fail: str | Sequence[str] | None = None,
+    fail: Texts = None,
+    fail_node: Texts = None,
+    repair: Texts = None,
+    protection: str | None = None,
+    protect_against: str | None = None,
+    moves: int = 0,
     encoding: str | None = None,
+    dates: str | None = None,
     keep_pairs: bool = False,
 ) -> list[Workload]:
     """Return one workload for each load. docs/simulation.md describes the options.
@@ -60,6 +69,10 @@ def make_workloads(
     require_within("--seed", seed, 0, MAX_SEED)
     require_within("--warmup", warmup, 0, MAX_REQUESTS)
     require_within("--batch", batch, 1, MAX_BATCH)
+    require_within("--moves", moves, 0, MAX_MOVES)
+    _require_among("--protection", protection, PROTECTIONS)
+    _require_among("--protect-against", protect_against, FAILURES)
+    options = _with(PLAIN, {"protection": protection, "protect_against": protect_against})
     count = None if isinstance(requests, Source) else _count(requests)
     if count is None:
         drawn = {"sizes": sizes, "zipf": zipf, "load": load, "pareto": pareto, "shift": shift}
@@ -68,13 +81,37 @@ def make_workloads(
                 raise InputError(f"--{option} shapes random requests, but these come from a file")
         if not isinstance(requests, Source):
             requests = read_source(Path(str(requests)), encoding)
-        workloads = [_from_file(network, requests, warmup or 0, keep_pairs)]
+        workloads = [_from_file(network, requests, warmup or 0, dates, keep_pairs, options)]
     else:
         static = _random(network, count, sizes, zipf, shift)
         workloads = _at_loads(static, load, pareto, warmup)
-    fail = fail or ()
-    failures = _failures(network, [fail] if isinstance(fail, str) else fail, workloads[0].requests)
-    return [replace(each, seed=seed, batch=batch, failures=failures) for each in workloads]
+    events = parse_link_events(network, workloads[0].requests, fail, fail_node, repair)
+    shared: dict[str, Any] = {"seed": seed, "batch": batch, "moves": moves, "options": options}
+    workloads = [replace(each, link_events=events, **shared) for each in workloads]
+    if protect_against and not workloads[0].has_protection:
+        raise InputError("--protect-against: also give --protection standby, shared or local")
+    if protect_against == "srlg" and not network.risk_groups:
+        note = f"{network.name} has no shared-risk groups, so LSPs are protected against links only"
+        workloads = [replace(each, notes=(*each.notes, note)) for each in workloads]
+    return workloads
+
+
+def _require_among(option: str, value: str | None, choices: Sequence[str]) -> None:
+    if value not in (None, *choices):
+        raise InputError(f"{option}: {value!r} is none of {', '.join(choices)}")
+
+
+def _with(options: LspOptions, stated: dict[str, Any]) -> LspOptions:
+    return options._replace(**{name: value for name, value in stated.items() if value is not None})
+
+
+def _options_of(row: TraceRow, default: LspOptions) -> LspOptions:
+    options = _with(default, {name: getattr(row, name) for name in LSP_COLUMNS})
+    if row.hold_priority is None:
+        options = options._replace(hold_priority=options.setup_priority)
+    if row.protection == "none" or not options.protection:
+        options = options._replace(protection=None, protect_against="link")
+    return options
 
 
 def require_within(option: str, value: int | None, least: int, most: int) -> None:
@@ -118,9 +155,16 @@ def _exists(name: str) -> bool:
         return False
 
 
-def _from_file(network: Network, source: Source, warmup: int, keep_pairs: bool) -> Workload:
+def _from_file(
+    network: Network,
+    source: Source,
+    warmup: int,
+    dates: str | None,
+    keep_pairs: bool,
+    default: LspOptions,
+) -> Workload:
     notes: list[str] = []
-    rows = read_requests(source, network, note=notes.append)
+    rows = read_requests(source, network, dates=dates, note=notes.append, honour=LSP_COLUMNS)
     if warmup >= len(rows):
         raise InputError(
             f"--warmup: {warmup:,} leaves none of the {len(rows):,} requests of {source.name}"
@@ -134,6 +178,9 @@ def _from_file(network: Network, source: Source, warmup: int, keep_pairs: bool) 
             workload.trace.arrival[at] = row.arrival
         if row.duration is not None:
             workload.trace.departure[at] = workload.trace.arrival[at] + row.duration
+    distinct: dict[LspOptions, LspOptions] = {}
+    options = tuple(distinct.setdefault(own := _options_of(row, default), own) for row in rows)
+    workload = replace(workload, trace_options=options if set(distinct) != {default} else ())
     return replace(workload, requests=len(rows) - warmup, warmup=warmup, notes=tuple(notes))
 
 
@@ -225,37 +272,3 @@ def _erlangs(text: str) -> float:
     if not 1e-6 <= load <= MAX_LOAD:
         raise InputError(f"--load: {text!r} is not a number of erlangs from 1e-6 to {MAX_LOAD:,}")
     return int(load) if load.is_integer() else load
-
-
-def _failures(network: Network, texts: Sequence[str], requests: int) -> tuple[Failure, ...]:
-    failures: dict[int, Failure] = {}
-    for text in texts:
-        link, at, after = text.rpartition("@")
-        if not (at and re.fullmatch(r"\d{1,12}", after.strip())):
-            raise InputError(
-                f"--fail: {text!r} is not of the form A:B@N (link A-B, after N requests)"
-            )
-        if int(after) > requests:
-            raise InputError(f"--fail: {text!r} comes after the last of the {requests:,} requests")
-        arc = _link(network, link.strip())
-        cable = min(network.both_directions(arc))
-        if cable in failures:
-            raise InputError(f"--fail: the link of {text!r} has failed already")
-        failures[cable] = Failure(arc, int(after))
-    return tuple(sorted(failures.values(), key=lambda failure: failure.after))
-
-
-def _link(network: Network, text: str) -> int:
-    """Return the arc that "A:B", or an id, names."""
-    if re.fullmatch(r"\d{1,12}", text) and int(text) < len(network.arcs):
-        return int(text)
-    arcs = [arc.id for arc in network.arcs if f"{arc.source}:{arc.target}" == text]
-    if len(arcs) > 1:
-        ids = ", ".join(map(str, arcs))
-        raise InputError(f"--fail: several links join {text}; name one by its id: {ids}")
-    if not arcs:
-        if text.count(":") == 1:
-            for node in text.split(":"):
-                network.require_node(node, "--fail")
-        raise InputError(f"--fail: {network.name} has no link {text!r}; write A:B or a link's id")
-    return arcs[0]

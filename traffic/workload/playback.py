@@ -8,8 +8,9 @@ import numpy as np
 
 from ...algorithms import Router
 from ...algorithms.kernels.bulk import Decisions
-from .record import Record, Recorder, Rerouting
-from .requests import Arrivals, Ints, Workload
+from .effects import Backups, Effect, Placement
+from .record import Record, Recorder
+from .requests import Arrivals, Ints, LinkEvent, Workload
 
 # Called with the requests decided so far and their total, warm-up included.
 Progress = Callable[[int, int], None]
@@ -19,12 +20,17 @@ _PROGRESS_SECONDS = 0.2
 
 class Decider(Protocol):
     router: Router
+    # What `decide` has to tell beside its decisions. `play` takes it out.
+    effects: list[Effect]
+    admitted: dict[int, Placement]
 
     def decide(self, chunk: Arrivals, ids: Ints, keep_paths: bool) -> Decisions:
         """Decide requests, and release the LSPs that leave before each."""
 
-    def fail(self, arc: int) -> Rerouting:
-        """Cut the arc's cable, and reroute or drop the LSPs that were on it."""
+    def change_links(self, event: LinkEvent) -> Effect:
+        """Repair links; or fail them, and reroute or drop the LSPs that were on them."""
+
+    def backups(self) -> Backups: ...
 
 
 def play(
@@ -39,7 +45,7 @@ def play(
     recorder = Recorder(workload, algorithm, run, keep_decisions)
     record, pace = recorder.record, _Pace(workload.batch or 1)
     for first, chunk in workload.chunks(run):
-        _fail_links(decider, workload, first, recorder)
+        _change_links(decider, workload, first, recorder)
         start = 0
         while start < len(chunk.source):
             part = chunk.take(slice(start, start + pace.size))
@@ -48,22 +54,24 @@ def play(
             decisions = decider.decide(part, ids, keep_decisions)
             seconds = time.perf_counter() - began
             record.route_seconds += seconds if first >= 0 else 0
-            recorder.add(first + start, part, decisions)
+            recorder.add(first + start, part, decisions, decider.admitted, decider.effects)
+            decider.admitted, decider.effects = {}, []
             start += len(part.source)
             pace.adjust(len(part.source), seconds)
             if progress:
                 progress(workload.warmup + first + start, workload.warmup + workload.requests)
-    _fail_links(decider, workload, workload.requests, recorder)
+    _change_links(decider, workload, workload.requests, recorder)
+    recorder.close()
     ledger = decider.router.ledger
     record.reserved, record.room = ledger.capacity - ledger.residual, ledger.available.copy()
-    record.notes = list(decider.router.notes)
+    record.backups, record.notes = decider.backups(), list(decider.router.notes)
     return record
 
 
-def _fail_links(decider: Decider, workload: Workload, decided: int, recorder: Recorder) -> None:
-    for failure in workload.failures:
-        if failure.after == decided:
-            recorder.failed(decided, decider.fail(failure.arc))
+def _change_links(decider: Decider, workload: Workload, decided: int, recorder: Recorder) -> None:
+    for event in workload.link_events:
+        if event.after == decided:
+            recorder.links_changed(event, decider.change_links(event))
 
 
 class _Pace:

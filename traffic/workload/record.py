@@ -1,20 +1,18 @@
 """What one algorithm made of one run of a workload, summed up as the requests go by."""
 
-import json
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ...algorithms.kernels.bulk import Decision, Decisions
-from ...topologies import Network
 from ...topologies.output import replacing
-from ...topologies.units import to_mbps
-from .requests import Arrivals, Floats, Ints, Workload
+from .decision_log import DecisionLog
+from .effects import Backups, Effect, Placement
+from .requests import Arrivals, Floats, Ints, LinkEvent, Workload
 
 CURVE_POINTS = 200
 
@@ -29,12 +27,19 @@ class PairTally(NamedTuple):
     accepted: Floats
 
 
-class Rerouting(NamedTuple):
-    """What became of the LSPs that were on a link when it failed."""
+@dataclass
+class EffectTally:
+    """Sums of effects."""
 
-    rerouted: int
-    lost: int
-    lost_bandwidth: int
+    rerouted: int = 0
+    dropped: int = 0
+    dropped_bandwidth: int = 0
+    displaced: int = 0
+    moves: int = 0
+
+    def add(self, effect: Effect) -> None:
+        for name, total in vars(self).items():
+            setattr(self, name, total + getattr(effect, name))
 
 
 @dataclass(eq=False)
@@ -53,13 +58,17 @@ class Record:
     hops: int = 0
     first_rejection: int | None = None  # counted from 1
     route_seconds: float = 0.0
-    reroutings: list[Rerouting] = field(default_factory=list)
+    fallbacks: int = 0
+    by_failures: EffectTally = field(default_factory=EffectTally)
+    by_requests: EffectTally = field(default_factory=EffectTally)
+    by_warmup: EffectTally = field(default_factory=EffectTally)
     # The state at the end, by arc.
     reserved: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     room: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    backups: Backups = field(default_factory=Backups)
     notes: list[str] = field(default_factory=list)
     instance: object = None  # the user's algorithm, if it was asked for
-    # JSON lines, compressed to a few bytes a request.
+    # JSON lines, compressed.
     log: list[bytes] = field(default_factory=list)
 
     @property
@@ -68,7 +77,8 @@ class Record:
 
     @property
     def carried_all(self) -> bool:
-        return not (self.first_rejection or self.warmup.rejected.any() or self.dropped_curve.any())
+        dropped = self.dropped_curve.any() or self.by_warmup.dropped
+        return not (self.first_rejection or self.warmup.rejected.any() or dropped)
 
 
 def write_decisions(records: Iterable[Record], path: Path) -> None:
@@ -92,24 +102,39 @@ class Recorder:
     """Fills a record, chunk by chunk."""
 
     def __init__(self, workload: Workload, algorithm: str, run: int, keep_decisions: bool) -> None:
-        self._network = workload.network
+        self._network, self._warmup = workload.network, workload.warmup
         self._points = curve_points(workload.requests)
         nobody = PairTally(np.zeros(0, np.int64), *np.zeros((4, 0)))
         self.record = Record(algorithm, run, nobody, nobody, *np.zeros((3, len(self._points))))
-        load = {} if workload.load is None else {"load": workload.load}
-        self._heading = {"algorithm": algorithm, "run": run, **load} if keep_decisions else None
+        self._log = (
+            DecisionLog(workload, algorithm, run, self.record.log) if keep_decisions else None
+        )
 
-    def add(self, first: int, chunk: Arrivals, decisions: Decisions) -> None:
+    def add(
+        self,
+        first: int,
+        chunk: Arrivals,
+        decisions: Decisions,
+        admitted: Mapping[int, Placement],
+        effects: Sequence[Effect],
+    ) -> None:
         """Count a chunk that `first` counted requests went before; if negative, of the warm-up."""
         record, count = self.record, len(chunk.source)
+        if self._log:
+            self._log.add(first, chunk, decisions, admitted, effects)
         rejected = decisions.outcome != Decision.ADMITTED
         offered = chunk.bandwidth.astype(float)
         accepted = np.where(rejected, 0.0, offered)
         key = chunk.source * len(self._network.nodes) + chunk.target
         tally = PairTally(key, np.ones(count), rejected.astype(float), offered, accepted)
+        for effect in effects:
+            (record.by_warmup if first < 0 else record.by_requests).add(effect)
         if first < 0:
             record.warmup = merge_tallies([record.warmup, tally])
             return
+        for effect in effects:
+            self._count_dropped(effect.request - self._warmup, effect)
+        record.fallbacks += sum(placement.fallback for placement in admitted.values())
         record.declined += int((decisions.outcome == Decision.DECLINED).sum())
         record.hops += int(decisions.hops.sum())
         if record.first_rejection is None and rejected.any():
@@ -119,32 +144,16 @@ class Recorder:
         record.accepted_curve[later] += np.cumsum(accepted)[reach]
         record.rejected_curve[later] += np.cumsum(rejected)[reach]
         record.pairs = merge_tallies([record.pairs, tally])
-        if self._heading is not None:
-            lines = _lines(self._network, self._heading, chunk, decisions)
-            record.log.append(zlib.compress("".join(lines).encode(), 3))
 
-    def failed(self, after: int, rerouting: Rerouting) -> None:
-        self.record.reroutings.append(rerouting)
-        self.record.dropped_curve[self._points >= after] += rerouting.lost_bandwidth
+    def links_changed(self, event: LinkEvent, effect: Effect) -> None:
+        self.record.by_failures.add(effect)
+        self._count_dropped(event.after, effect)
+        if self._log:
+            self._log.links_changed(event, effect)
 
+    def close(self) -> None:
+        if self._log:
+            self._log.close()
 
-def _lines(
-    network: Network, heading: dict[str, object], chunk: Arrivals, decisions: Decisions
-) -> Iterator[str]:
-    @cache  # most requests repeat an earlier one
-    def line(source: int, target: int, bandwidth: int, path: tuple[int, ...]) -> str:
-        decision = {
-            **heading,
-            "source": network.nodes[source],
-            "target": network.nodes[target],
-            "bandwidth": to_mbps(bandwidth),
-            "path": network.nodes_along(path) or None,
-            "links": path or None,
-        }
-        return json.dumps(decision, ensure_ascii=False) + "\n"
-
-    arcs, at = tuple(decisions.arcs.tolist()), 0
-    columns = (chunk.source, chunk.target, chunk.bandwidth, decisions.hops)
-    for source, target, bandwidth, hops in zip(*(c.tolist() for c in columns), strict=True):
-        yield line(source, target, bandwidth, arcs[at : at + hops])
-        at += hops
+    def _count_dropped(self, after: int, effect: Effect) -> None:
+        self.record.dropped_curve[self._points >= after] += effect.dropped_bandwidth

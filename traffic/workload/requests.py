@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,11 +33,27 @@ class Arrivals(NamedTuple):
         return Arrivals._make(column[which] for column in self)
 
 
-class Failure(NamedTuple):
-    """The cable of `arc` is cut once `after` counted requests have been decided."""
+class LinkEvent(NamedTuple):
+    """A link, or all those of a `node`, go down or up once `after` counted requests are decided."""
 
-    arc: int
+    arcs: tuple[int, ...]
     after: int
+    up: bool = False
+    node: str | None = None
+
+
+class LspOptions(NamedTuple):
+    """What a request asks of its LSP, beside the bandwidth."""
+
+    setup_priority: int = 7
+    hold_priority: int = 7
+    max_hops: int | None = None
+    max_delay: float | None = None  # milliseconds
+    protection: Literal["standby", "shared", "local"] | None = None
+    protect_against: Literal["link", "node", "srlg"] = "link"
+
+
+PLAIN = LspOptions()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +74,11 @@ class Workload:
     warmup: int = 0
     batch: int | None = None
     shift: int | None = None  # the traffic mix changes after this many counted requests
-    failures: tuple[Failure, ...] = ()
+    link_events: tuple[LinkEvent, ...] = ()
+    moves: int = 0  # the most LSPs that may be moved to admit one request
+    options: LspOptions = PLAIN  # of every request, unless a trace has its own
     trace: Arrivals | None = field(default=None, repr=False)
+    trace_options: tuple[LspOptions, ...] = field(default=(), repr=False)
     notes: tuple[str, ...] = ()  # what the reader of a trace had to assume
 
     @property
@@ -66,6 +86,27 @@ class Workload:
         if self.trace is None:
             return self.load is not None
         return bool(np.isfinite(self.trace.departure).any())
+
+    def options_of(self, request_id: int) -> LspOptions:
+        """Requests are numbered from 1, the warm-up included."""
+        return self.trace_options[request_id - 1] if self.trace_options else self.options
+
+    @cached_property
+    def _distinct_options(self) -> set[LspOptions]:
+        return set(self.trace_options) or {self.options}
+
+    @cached_property
+    def has_priorities(self) -> bool:
+        return any(each.setup_priority < PLAIN.setup_priority for each in self._distinct_options)
+
+    @property
+    def has_protection(self) -> bool:
+        return any(each.protection for each in self._distinct_options)
+
+    @cached_property
+    def needs_pce(self) -> bool:
+        """Without it, an algorithm and a ledger decide every request by themselves."""
+        return bool(self.moves) or self._distinct_options != {PLAIN}
 
     def router_seed(self, run: int) -> int:
         """Return the seed of the algorithm's own choices, which in run 0 is `seed` itself."""
@@ -75,10 +116,10 @@ class Workload:
         """Yield the requests, each chunk with the number of counted requests before it.
 
         That number is negative in the warm-up. No chunk and no batch spans the end of the warm-up,
-        a failure or the shift.
+        a link event or the shift.
         """
         stops = {-self.warmup, 0, self.shift or 0, self.requests}
-        stops.update(failure.after for failure in self.failures)
+        stops.update(event.after for event in self.link_events)
         batch = self.batch or 1
         step = max(CHUNK // batch, 1) * batch
         draws = _Draws(self, run)

@@ -191,7 +191,7 @@ def test_one_of_parallel_links_must_be_named_by_its_id():
     network = Network.from_links("twins", [Link("a:1", "b", MBIT)] * 2)
     with pytest.raises(InputError, match="name one by its id: 0, 2"):
         make_workloads(network, fail="a:1:b@5")
-    assert make_workloads(network, fail="2@5")[0].failures == ((2, 5),)
+    assert make_workloads(network, fail="2@5")[0].link_events == (((2, 3), 5, False, None),)
 
 
 @pytest.mark.parametrize(
