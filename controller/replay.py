@@ -52,13 +52,13 @@ def effect_of(change: Change, cause: Cause, request: int, ids: Mapping[int, int]
         dropped=sum(not lsp.up for lsp in changed),
         dropped_bandwidth=sum(lsp.spec.bandwidth for lsp in changed if not lsp.up),
         displaced=len(change.preempted),
-        moves=0,
+        moves=len(change.moves),
     )
 
 
 def _placement(request_id: int, lsp: Lsp, change: Change) -> Placement:
     bypasses = tuple((bypass.arc, bypass.links) for bypass in lsp.bypasses)
-    return Placement(request_id, lsp.links, lsp.standby_links, bypasses, False)
+    return Placement(request_id, lsp.links, lsp.standby_links, bypasses, lsp.id in change.fallbacks)
 
 
 class PceDecider:
@@ -97,7 +97,7 @@ class PceDecider:
                 self._lsp_ids[request.id], self._request_ids[lsp.id] = lsp.id, request.id
                 self.admitted[request.id] = _placement(request.id, lsp, change)
                 answers.append(lsp.links)
-        if any(old for old, _ in change.lsps.values()):
+        if change.moves or any(old for old, _ in change.lsps.values()):
             self.effects.append(self._settle(change, "request"))
         self._next_request += len(requests)
         return answers

@@ -47,6 +47,7 @@ def simulate(
     repair: str | Sequence[str] | None = None,
     protection: str | None = None,
     protect_against: str | None = None,
+    moves: int = 0,
     encoding: str | None = None,
     dates: str | None = None,
     overbook: float = 1,
@@ -89,6 +90,7 @@ def simulate(
         repair=repair,
         protection=protection,
         protect_against=protect_against,
+        moves=_plain(moves),
         encoding=encoding,
         dates=dates,
     )

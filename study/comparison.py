@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from ..algorithms.plugins.registry import create, split_specs
+from ..controller.lsp import MAX_MOVES
 from ..topologies import Network
 from ..traffic.workload.options import require_within
 from ..traffic.workload.record import Record
@@ -29,6 +30,7 @@ class Comparison:
 
     def __post_init__(self) -> None:
         require_within("--runs", self.runs, 1, MAX_RUNS)
+        require_within("--moves", self.workloads[0].moves, 0, MAX_MOVES)
 
     @property
     def network(self) -> Network:

@@ -179,6 +179,8 @@ def _figures(workload: Workload, record: Record) -> dict[str, float | None]:
         failures = record.by_failures
         figures |= {"rerouted": failures.rerouted, "lost": failures.dropped}
         figures["lost_bandwidth"] = failures.dropped_bandwidth / MBIT
+    if workload.needs_pce:
+        figures["fallbacks"] = record.fallbacks
     if workload.has_priorities:
         stronger = record.by_requests
         figures |= {"displaced": stronger.displaced, "preempted": stronger.dropped}

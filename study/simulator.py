@@ -61,7 +61,7 @@ def fresh_copy(algorithm: object) -> object:
 def simulate_task(task: Task, progress: Progress | None = None) -> Record:
     workload, name, run = task.workload, task.algorithm, task.run
     _load_compiled_code(name.partition(":")[0].lower())
-    pce = Pce(Router(**task.router_arguments()))
+    pce = Pce(Router(**task.router_arguments()), moves=workload.moves)
     decider = _decider(pce, workload)
     record = play(decider, workload, name, run, task.keep_decisions, progress)
     if task.keep_instance:
@@ -72,7 +72,7 @@ def simulate_task(task: Task, progress: Progress | None = None) -> Record:
 def alive_at_end(task: Task) -> list[tuple[Request, Path]]:
     """Return the working paths that the task leaves in place, had no link failed."""
     workload = replace(task.workload, link_events=())
-    pce = Pce(router := Router(**task.router_arguments()))
+    pce = Pce(router := Router(**task.router_arguments()), moves=workload.moves)
     play(_decider(pce, workload), workload, task.algorithm, task.run, False)
     if workload.needs_pce:
         lsps = ((lsp.spec, lsp.links) for lsp in pce.db.lsps.values())

@@ -51,6 +51,7 @@ def run_algorithms(
                 enforce=options.enforce,
                 overbook=options.overbook,
                 seed=workload.seed,
+                moves=workload.moves,
             ) as server:
                 record = replay(
                     server,

@@ -94,6 +94,9 @@ class WorkloadOptions:
         str | None,
         Option(metavar="link|node|srlg", help="The failures to survive. Default: link."),
     ] = None
+    moves: Annotated[
+        int, Option(metavar="K", help="Move up to K LSPs to admit a request that would not fit.")
+    ] = 0
     dates: Annotated[
         str | None,
         Option(metavar="day-first|month-first", help="How a request file means 01/02/2025."),

@@ -68,7 +68,9 @@ DYNAMIC = {"requests": 50, "load": 60, "warmup": 30, **EVENTS}
         ("mira", {**DYNAMIC, "protection": "standby"}),
         ("wsp:ties=random", {**DYNAMIC, "protection": "shared", "protect_against": "node"}),
         ("min-hop", {**DYNAMIC, "protection": "local", "batch": 7}),
-        ("mira", {"requests": "mixed", **EVENTS}),
+        ("adaptive", {**DYNAMIC, "load": 120, "warmup": 120, "moves": 3}),
+        ("min-hop", {"requests": 130, "moves": 2, "batch": 10}),
+        ("mira", {"requests": "mixed", "moves": 1, **EVENTS}),
     ],
 )
 def test_they_agree_with_protection_priorities_moves_and_repairs(algorithm, options, tmp_path):
@@ -76,7 +78,7 @@ def test_they_agree_with_protection_priorities_moves_and_repairs(algorithm, opti
         options = options | {"requests": write_mixed_trace(tmp_path / "mixed.csv", SMALL)}
     [workload] = make_workloads(SMALL, seed=11, **options)
     simulated = simulate_task(Task(workload, algorithm, keep_decisions=True))
-    server = RouteServer(SMALL, algorithm, seed=11)
+    server = RouteServer(SMALL, algorithm, seed=11, moves=workload.moves)
     served = replay(server, workload, algorithm, keep_decisions=True)
     assert decisions(served) == decisions(simulated)
     assert any('"changes": [{' in line for line in decisions(served))
@@ -111,7 +113,7 @@ def test_run_and_simulate_write_the_same_decisions_for_every_algorithm(tmp_path)
 @pytest.mark.switches
 def test_run_and_simulate_agree_on_a_mixed_trace_with_failures_and_repairs(tmp_path):
     trace = write_mixed_trace(tmp_path / "mixed.csv", SMALL)
-    options = ["kl2+", "--shrink", 100, "-a", "wsp,min-hop", "--requests", trace]
+    options = ["kl2+", "--shrink", 100, "-a", "wsp,min-hop", "--requests", trace, "--moves", 2]
     options += ["--protection", "shared", "--fail", "1:3@20", "--fail-node", "10@50"]
     options += ["--repair", "1:3@60"]
     written = []

@@ -71,12 +71,13 @@ def replay(network, lines):
         if "id" in entry and entry["links"]:
             alive[entry["id"]] = entry
             figures["carried_bandwidth"] += counted * entry["bandwidth"]
+            figures["fallbacks"] += counted and "fallback" in entry
         for arc, amount in working_and_standby(alive).items():
             assert amount * MBIT <= network.arcs[arc].capacity * (arc not in down)
     return alive, figures
 
 
-@pytest.mark.parametrize("options", [{}, {"protection": "standby"}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"moves": 2}, {"protection": "standby"}], ids=str)
 def test_the_decisions_alone_give_the_state_at_the_end(decided, options):
     options = {"requests": 70, "load": 80, "warmup": 90, **EVENTS, **options}
     result, lines = decided(SMALL, "min-hop", **options)
@@ -94,7 +95,7 @@ def test_a_mixed_trace_replays_and_every_lsp_keeps_its_hop_limit(decided, tmp_pa
     result, lines = decided(SMALL, "wsp", requests=trace, warmup=60, **EVENTS)
     alive, figures = replay(SMALL, lines)
     assert {name: result[name] for name in figures} == figures
-    assert all(figures[name] for name in ("preempted", "lost"))
+    assert all(figures[name] for name in ("preempted", "lost", "fallbacks"))
     assert all(len(lsp["links"]) <= lsp.get("max_hops", 99) for lsp in alive.values())
     working = sum(lsp["bandwidth"] * len(lsp["links"]) for lsp in alive.values())
     assert result["backup_bandwidth"] == sum(result["reserved"]) - working > 0
@@ -102,7 +103,7 @@ def test_a_mixed_trace_replays_and_every_lsp_keeps_its_hop_limit(decided, tmp_pa
 
 
 def test_the_requests_of_the_decisions_give_the_same_decisions_as_a_trace(decided):
-    options = {"warmup": 90, **EVENTS}
+    options = {"warmup": 90, "moves": 1, **EVENTS}
     _, lines = decided(SMALL, "mira", requests=70, load=80, **options)
     table = pd.DataFrame([entry for entry in history(lines) if "id" in entry])
     table["duration"] = table.departure - table.arrival
@@ -151,6 +152,7 @@ def test_a_repaired_link_is_used_again_and_what_was_lost_stays_lost(decided):
     [
         ({"protection": "yes"}, "--protection: 'yes' is none of standby, shared, local"),
         ({"protect_against": "node"}, "--protect-against: also give --protection"),
+        ({"moves": 17}, "--moves: 17 is not a whole number from 0 to 16"),
         ({"fail_node": "a"}, "--fail-node: 'a' is not of the form NODE@N"),
         ({"fail_node": "z@1"}, "--fail-node: .*'z'"),
         ({"fail_node": ["a@1", "a@2"]}, "'a@2' has no link that is up by then"),

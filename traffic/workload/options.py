@@ -23,7 +23,6 @@ MAX_REQUESTS = 10**10
 MAX_SEED = 2**32 - 1
 MAX_LOAD = 10**7
 MAX_BATCH = 10**6
-MAX_MOVES = 16
 MAX_SIZES = 100_000
 MAX_LOADS = 1000
 MAX_SHIFTED_PAIRS = 5 * 10**6
@@ -69,7 +68,6 @@ def make_workloads(
     require_within("--seed", seed, 0, MAX_SEED)
     require_within("--warmup", warmup, 0, MAX_REQUESTS)
     require_within("--batch", batch, 1, MAX_BATCH)
-    require_within("--moves", moves, 0, MAX_MOVES)
     _require_among("--protection", protection, PROTECTIONS)
     _require_among("--protect-against", protect_against, FAILURES)
     options = _with(PLAIN, {"protection": protection, "protect_against": protect_against})
