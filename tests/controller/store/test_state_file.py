@@ -65,7 +65,7 @@ def test_a_file_of_format_1_still_opens(path):
     with Store(path, THREE_WAYS) as store:
         server = RouteServer(THREE_WAYS, "min-hop", store=store)
         assert ways(server) == {1: "abd", 2: "ce", 3: ""}
-        assert server.lsp(1).spec == ELABORATE
+        assert server.lsp(1).spec == replace(ELABORATE, pinned=False)
         assert server.lsp(1).standby == (Leg((0,), (20,)), Leg((1,), (21,)))
         assert server.lsp(3).down_reason == "link a->c shrank"
         assert server.link(6).capacity == 1 * M
