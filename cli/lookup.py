@@ -1,12 +1,17 @@
 """From what a user typed to the LSP or link of a running testbed."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 from typer import Argument
 
 from ..topologies.errors import InputError, suggest
 from .client import Client
+
+if TYPE_CHECKING:
+    from ..controller.api.answers import Lsp
+
+Link = TypeVar("Link", bound=Mapping[str, Any])  # of the API, or of the wires
 
 LspArgument = Annotated[str, Argument(metavar="LSP", help="An id or a name.", show_default=False)]
 LinkArgument = Annotated[
@@ -14,7 +19,7 @@ LinkArgument = Annotated[
 ]
 
 
-def find_lsp(client: Client, text: str) -> dict[str, Any]:
+def find_lsp(client: Client, text: str) -> "Lsp":
     if text.isascii() and text.isdigit():
         found = [client.get(f"/lsps/{text}")]
     else:
@@ -22,11 +27,11 @@ def find_lsp(client: Client, text: str) -> dict[str, Any]:
     if not found:
         hint = suggest(text, (lsp["name"] for lsp in client.get("/lsps") if lsp["name"]))
         raise InputError(f"no LSP is named {text!r}{hint or '; `mplslab lsp list` shows them'}")
-    lsp: dict[str, Any] = found[0]
+    lsp: Lsp = found[0]
     return lsp
 
 
-def find_link(links: Sequence[dict[str, Any]], words: Sequence[str]) -> dict[str, Any]:
+def find_link(links: Sequence[Link], words: Sequence[str]) -> Link:
     """Return the link that `words` name: an id, two nodes, or two nodes joined by a colon."""
     for link in links:
         source, target = link["source"], link["target"]
@@ -54,5 +59,5 @@ def find_link(links: Sequence[dict[str, Any]], words: Sequence[str]) -> dict[str
     )
 
 
-def node_names(links: Sequence[dict[str, Any]]) -> list[str]:
+def node_names(links: Sequence[Link]) -> list[str]:
     return list(dict.fromkeys(link[end] for link in links for end in ("source", "target")))

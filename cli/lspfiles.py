@@ -61,7 +61,7 @@ def not_yet_there(client: Client, lsps: Sequence[StatedLsp]) -> list[StatedLsp]:
     return missing
 
 
-def request(client: Client, lsps: Sequence[StatedLsp]) -> dict[str, list[dict[str, Any]]]:
+def request(client: Client, lsps: Sequence[StatedLsp]) -> dict[str, list[Any]]:
     """Request the LSPs in order. Tell of each rejection, and go on."""
     answers = [
         answer for batch in _batches(lsps) for answer in client.call("POST", "/batches", batch)

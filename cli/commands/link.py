@@ -1,6 +1,6 @@
 """`mplslab link`: list, cut, mend and resize the links of a running testbed."""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option, Typer
 
@@ -10,6 +10,9 @@ from ..display.console import print_json
 from ..display.listing import nominal, print_columns, print_moves
 from ..lookup import LinkArgument, find_link
 from ..options.groups import expand_groups
+
+if TYPE_CHECKING:
+    from ...controller.api.answers import Link
 
 app = Typer(help="List, fail, restore and resize the links of a running testbed.")
 
@@ -26,7 +29,7 @@ def list_links(client: Client, json: JsonOption = False) -> None:
     print_columns([*headings, ">measured", ">for backups"], map(_row, links))
 
 
-def _row(link: dict[str, Any]) -> list[object]:
+def _row(link: "Link") -> list[object]:
     return [
         link["id"],
         link["source"],
@@ -89,5 +92,5 @@ def set_link(
         print_moves(arc)
 
 
-def _title(link: dict[str, Any]) -> str:
+def _title(link: "Link") -> str:
     return f"Link {link['id']} ({link['source']} → {link['target']})"

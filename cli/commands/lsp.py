@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 from urllib.parse import urlencode
 
 from typer import Argument, Option, Typer
@@ -17,6 +17,9 @@ from ..display.lsp import FALLBACK, show_dry_run, show_lsp, show_lsps
 from ..lookup import LspArgument, find_lsp
 from ..options.groups import expand_groups
 from ..options.lsp import LspOptions
+
+if TYPE_CHECKING:
+    from ...controller.api.answers import AdmittedLsp
 
 app = Typer(help="Add, list, change and delete the LSPs of a running testbed.")
 
@@ -101,11 +104,11 @@ def show(lsp: LspArgument, client: Client, json: JsonOption = False) -> None:
     """Show an LSP's path and labels, what it has carried, and commands to try on it."""
     found = find_lsp(client, lsp)
     try:
-        found |= client.get(f"/lsps/{found['id']}/counters")
+        counters = client.get(f"/lsps/{found['id']}/counters")
     except MachineError as error:
-        found |= {"counters": None, "return_counters": None}
+        counters = {"counters": None, "return_counters": None}
         note(f"No counters: {error}.")
-    print_json(found) if json else show_lsp(found, client.port)
+    print_json({**found, **counters}) if json else show_lsp(found, client.port, counters)
 
 
 @app.command("set")
@@ -201,7 +204,7 @@ def _add_file(client: Client, file: Path, encoding: str | None, json: bool) -> N
         raise InputError(f"{file}: {rejected:,} of {counted(len(stated), 'LSP')} rejected")
 
 
-def _show_admitted(client: Client, lsp: dict[str, Any], json: bool) -> None:
+def _show_admitted(client: Client, lsp: "AdmittedLsp", json: bool) -> None:
     print_json(lsp) if json else show_lsp(lsp, client.port)
     if lsp["id"] in lsp["fallbacks"]:
         note(FALLBACK)

@@ -1,10 +1,14 @@
 """Long lists as plain columns: one unwrapped line a row, quick for thousands and fit for grep."""
 
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from rich.cells import cell_len
 
 from ...topologies.units import MBIT, format_rate
+
+if TYPE_CHECKING:
+    from ...controller.api.answers import Moves
 
 _MOST_IDS = 12
 
@@ -35,9 +39,13 @@ def id_list(ids: Sequence[int]) -> str:
     return f"LSP {shown}" if len(ids) == 1 else f"{len(ids):,} LSPs ({shown})"
 
 
-def print_moves(moves: dict[str, list[int]]) -> None:
-    told = {"moved": "Moved to another path", "lost": "Down", "restored": "Up again"}
-    lines = [f"{text}: {id_list(moves[key])}." for key, text in told.items() if moves[key]]
+def print_moves(moves: "Moves") -> None:
+    told = {
+        "Moved to another path": moves["moved"],
+        "Down": moves["lost"],
+        "Up again": moves["restored"],
+    }
+    lines = [f"{text}: {id_list(ids)}." for text, ids in told.items() if ids]
     print("\n".join(lines) or "No LSP has moved.")
     if moves["left_unprotected"]:
         print(f"Unprotected for now: {id_list(moves['left_unprotected'])}.")

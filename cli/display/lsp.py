@@ -2,17 +2,21 @@
 
 import shlex
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...controller.endpoint import DEFAULT_PORT
 from ...topologies.units import counted, format_rate
 from .listing import id_list, nominal, print_columns, route
 
+if TYPE_CHECKING:
+    from ...controller.api.answers import Bypass, DryRun, Lsp
+    from ...controller.api.switches import LspCounters, Metered
+
 FALLBACK = "A fallback chose this path: the algorithm offered none that would do."
 _RISKS = {"link": "links", "node": "links and nodes", "srlg": "links and shared-risk groups"}
 
 
-def show_lsps(lsps: Sequence[dict[str, Any]]) -> None:
+def show_lsps(lsps: Sequence["Lsp"]) -> None:
     rows = (
         [
             lsp["id"],
@@ -28,13 +32,13 @@ def show_lsps(lsps: Sequence[dict[str, Any]]) -> None:
     print_columns([">id", "name", "state", ">bandwidth", ">emulated", ">port", "path"], rows)
 
 
-def show_lsp(lsp: dict[str, Any], port: int) -> None:
+def show_lsp(lsp: "Lsp", port: int, counters: "LspCounters | None" = None) -> None:
     """`port` is the testbed's, for the commands that the user may try."""
     name = f" ({lsp['name']})" if lsp["name"] else ""
     state = "up" if lsp["up"] else f"down: {lsp['down_reason']}"
     print(f"LSP {lsp['id']}{name} from {lsp['source']} to {lsp['target']} is {state}")
     rates = f"{nominal(lsp['bandwidth'])}, emulated as {format_rate(lsp['reserved_bps'])}"
-    against = _RISKS.get(lsp["protect_against"])
+    against = lsp["protect_against"] and _RISKS[lsp["protect_against"]]
     facts = {
         "bandwidth": rates + (", each way" if lsp["two_way"] else ""),
         "path": route(lsp["path"]),
@@ -49,8 +53,8 @@ def show_lsp(lsp: dict[str, Any], port: int) -> None:
         "carries": _traffic(lsp),
         "constraints": "; ".join(_constraint(*item) for item in lsp["constraints"].items()),
         "priority": f"setup {lsp['setup_priority']}, hold {lsp['hold_priority']}",
-        "carried": _carried(lsp.get("counters")),
-        "carried back": _carried(lsp.get("return_counters")),
+        "carried": counters and _carried(counters["counters"]),
+        "carried back": counters and _carried(counters["return_counters"]),
     }
     for fact, text in facts.items():
         if text:
@@ -59,7 +63,7 @@ def show_lsp(lsp: dict[str, Any], port: int) -> None:
         _show_commands(lsp, port)
 
 
-def _show_commands(lsp: dict[str, Any], port: int) -> None:
+def _show_commands(lsp: "Lsp", port: int) -> None:
     commands = []
     if lsp["ping"]:
         commands.append((lsp["source"], lsp["ping"]))
@@ -74,7 +78,7 @@ def _show_commands(lsp: dict[str, Any], port: int) -> None:
         print(f"  sudo mplslab exec{testbed} {shlex.quote(node)} -- {command}")
 
 
-def show_dry_run(plan: dict[str, Any]) -> None:
+def show_dry_run(plan: "DryRun") -> None:
     print(f"It would take {route(plan['path'])} (links {_numbers(plan['links'])}).")
     if plan["standby_path"]:
         print(f"Its standby would take {route(plan['standby_path'])}.")
@@ -89,7 +93,7 @@ def show_dry_run(plan: dict[str, Any]) -> None:
     print("Nothing was reserved.")
 
 
-def _bypass(bypass: dict[str, Any]) -> str:
+def _bypass(bypass: "Bypass") -> str:
     labels = f", labels {_numbers(bypass['labels'])}" if bypass["labels"] else ""
     return f"{route(bypass['path'])}, round link {bypass['link']}{labels}"
 
@@ -98,17 +102,20 @@ def _numbers(numbers: Sequence[int]) -> str:
     return ", ".join(map(str, numbers))
 
 
-def _carried(counters: dict[str, int] | None) -> str:
+def _carried(counters: "Metered | None") -> str:
     if counters is None:
         return ""
     carried, dropped = (
-        f"{counted(counters[f'{fate}_packets'], 'packet')} ({counters[f'{fate}_bytes']:,} bytes)"
-        for fate in ("carried", "dropped")
+        f"{counted(packets, 'packet')} ({size:,} bytes)"
+        for packets, size in (
+            (counters["carried_packets"], counters["carried_bytes"]),
+            (counters["dropped_packets"], counters["dropped_bytes"]),
+        )
     )
     return f"{carried}; its meter dropped {dropped if counters['dropped_packets'] else 'none'}"
 
 
-def _traffic(lsp: dict[str, Any]) -> str:
+def _traffic(lsp: "Lsp") -> str:
     if lsp["match"] is None:
         return f"TCP and UDP to port {lsp['port']}"
     stated = (f"{key.replace('_', ' ')} {value}" for key, value in lsp["match"].items())

@@ -66,6 +66,12 @@ def test_a_folder_imports_only_from_those_below_it(imports):
     assert upwards == []
 
 
+def test_the_pce_knows_no_threads_switches_or_files(imports):
+    used = {part for file, name in imports if file.parent.name == "pce" for part in name}
+    assert "algorithms" in used
+    assert not used & {"threading", "time", "southbound", "os_ken", "store", "pathlib", "os"}
+
+
 def test_nothing_imports_what_later_pythons_removed(imports):
     assert [(file, name) for file, name in imports if name[0] in REMOVED_SINCE_3_11] == []
 
