@@ -37,7 +37,7 @@ def up(
 ) -> None:
     """Keep a testbed running, with its API and live page, until Ctrl-C or `mplslab down`."""
     emulation = EmulationOptions(scale, datapath, delay=network_options.delay)
-    network = network_options.load()
+    network = network_options.load(options.has_state_of if options.state else None)
     check_size(network, emulation.scale)
     add_lsps = _lsp_loader(lsps, network, network_options.encoding) if lsps else None
     check_machine()
