@@ -11,10 +11,11 @@ from .formats import values
 from .formats.csvfiles import has_rate_third, known_ends
 from .formats.source import Source, read_source
 from .formats.table import Row, Table
-from .formats.times import DATE_ORDERS, FOR_EVER, Times
+from .formats.times import CALENDAR, DATE_ORDERS, FOR_EVER, Times
 from .model import Network
 
-_COLUMNS = ("source", "target", "bandwidth", "arrival", "duration", "departure", "date", "end_date")
+_TIMES = ("arrival", "duration", "departure", "date", "end_date", "gap", *CALENDAR)
+_COLUMNS = ("source", "target", "bandwidth", *_TIMES, "event")
 # What a request may ask of its LSP, as `TraceRow` and the API name it.
 LSP_COLUMNS = (
     "setup_priority",
@@ -27,6 +28,7 @@ LSP_COLUMNS = (
 PROTECTIONS = ("standby", "shared", "local")
 FAILURES = ("link", "node", "srlg")
 _WEAKEST = 7
+_ENDING = re.compile("(?:depart|remov|delet|releas|tear|leav)[a-z _-]*|del|end|stop", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ def read_requests(
     source.unit_option = "a heading such as 'bandwidth (kbit/s)'"
     table = Table(source, (*_COLUMNS, *honour), 3, has_rate_third)
     rows = list(table)
+    _refuse_events(table, rows)
     times = Times(table, rows, dates)
     requests = [_request(row, network, times) for row in rows]
     if times.timed:
@@ -78,6 +81,18 @@ def read_requests(
     for sentence in source.notes.sentences():
         note(f"{source.name}: {sentence}")
     return requests
+
+
+def _refuse_events(table: Table, rows: list[Row]) -> None:
+    """In a log of events, a row that ends a request must not pass for another request."""
+    if "event" in table.columns:
+        for row in rows:
+            if _ENDING.fullmatch(row.cell("event")):
+                raise InputError(
+                    f"{row.place}: {quoted(row.cell('event'))} makes this a log of events; give "
+                    "each request one row, with its arrival and its departure or duration"
+                )
+        table.source.notes.ignored("columns", [table.name("event")])
 
 
 def _request(row: Row, network: Network, times: Times) -> TraceRow:

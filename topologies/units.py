@@ -53,7 +53,7 @@ def parse_unit(text: str, place: str) -> float:
 
 @lru_cache(maxsize=256)  # a column of units repeats a few
 def _unit(text: str) -> float:
-    short = re.sub(r"(?i)(?<=[kmgt])(?:ilo|ega|iga|era)(?=b)", "", text.strip())
+    short = re.sub(r"(?i)(?<=[kmgt])(?:ilo|ega|iga|era)(?=b)", "", text.strip().lstrip("x× "))
     short = re.sub(r"(?i)(?: per |/)s(?:ec(?:ond)?)?$|(?<=bit)s?ps$", "/s", short)
     amount = short if short[:1].isdigit() else f"1 {short}"
     if not (short and (match := _BANDWIDTH.fullmatch(amount))):

@@ -110,3 +110,26 @@ def test_an_option_that_decides_nothing_says_so(tmp_path):
 )
 def test_the_legacy_reading_is_the_first_releases(tmp_path, text, released):
     assert totals(load_legacy(write(tmp_path, text))) == released
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Source,Target,Type,bw\na,b,Directed,10\nb,c,Undirected,5\n",
+        "from,to,bw,bidirectional\na,b,10,no\nb,c,5,yes\n",
+        "from,to,bw,direction\na,b,10,one-way\nb,c,5,both\n",
+        '{"edges": [{"from": "a", "to": "b", "bw": 10, "bidirectional": false},'
+        ' {"from": "b", "to": "c", "bw": 5}]}',
+    ],
+)
+def test_a_direction_in_other_words(tmp_path, text):
+    assert totals(load(tmp_path, text)) == (2, 3, 20)
+
+
+def test_a_type_that_is_no_direction_is_ignored(tmp_path):
+    network = load(tmp_path, "from,to,bw,type\na,b,10,fibre\nb,c,5,simplex\n")
+    assert totals(network) == (2, 4, 30) and assumes(network, "Ignored columns", "'type'")
+
+
+def test_a_comment_that_says_directed_is_pointed_out(tmp_path):
+    assert assumes(load(tmp_path, "# directed graph\na b 1\nb c 1\n"), "line 1", "--links one-way")

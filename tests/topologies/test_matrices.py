@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 from support.network_files import MBIT, assumes, load, refusal, totals, write
 
@@ -170,3 +171,79 @@ def test_a_totem_matrix_has_its_own_unit(tmp_path):
 )
 def test_a_matrix_that_does_not_fit_is_refused(tmp_path, text, message):
     assert message in refusal(tmp_path, NUMBERED, demands=write(tmp_path, text, "d"))
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        json.dumps,
+        lambda rows: str(np.array(rows, float)),
+        lambda rows: repr(np.array(rows)),
+        lambda rows: "% from MATLAB\nC = [" + plain(rows).replace("\n", ";\n") + "];\n",
+    ],
+)
+def test_arrays_as_programs_print_them(tmp_path, printed):
+    assert totals(load(tmp_path, printed(CAPACITIES))) == (5, 10, 440)
+    assert demands(tmp_path, NUMBERED, printed(DEMANDS)) == expected("0123")
+    assert "cut off" in refusal(tmp_path, printed(CAPACITIES)[:-9])
+
+
+def test_a_long_row_that_numpy_broke_is_one_row(tmp_path):
+    printed = np.array2string(np.array([FLAT, FLAT]) * [[1], [3]], max_line_width=30)
+    assert demands(tmp_path, NUMBERED, printed) == expected("0123", 2)
+
+
+def test_a_matrix_that_says_its_rows_are_targets(tmp_path):
+    turned = [list(column) for column in zip(*DEMANDS, strict=True)]
+    for text in (labelled(turned, "to\\from"), "# rows are destinations\n" + plain(turned)):
+        assert demands(tmp_path, NAMED, text) == expected("ABCD")
+
+
+def test_labelled_squares_below_each_other_are_a_series(tmp_path):
+    tripled = [[3 * x for x in row] for row in DEMANDS]
+    text = f"Monday\n{labelled(DEMANDS)}\nTuesday,,,,\n{labelled(tripled)}"
+    assert demands(tmp_path, NAMED, text) == expected("ABCD", 2)
+    assert demands(tmp_path, NAMED, text, snapshot=2) == expected("ABCD", 3)
+    assert "a second matrix" in refusal(tmp_path, text)
+
+
+def test_a_header_that_counts_pairs_gives_their_order(tmp_path):
+    cells = {f"OD_{a + 1}-{b + 1}": DEMANDS[a][b] for b in range(4) for a in range(4)}
+    text = plain([["time", *cells], ["2004-03-01", *cells.values()]], ",")
+    assert demands(tmp_path, NUMBERED, text) == expected("0123")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "source,target,08:00,09:00\nA,B,10,20\nB,C,4,\n",
+        "src,dst,t1,t2\nA,B,10,20\nB,C,1,3\n",
+        "# first\nA B 10\nB C 1\n# second\nA B 20\nB C 3\n",
+        "src,dst,bw\nA,B,10\nB,C,1\nsrc,dst,bw\nA,B,20\nB,C,3\n",
+        "seen,src,dst,bw\n2025-01-01,A,B,10\n2025-01-01,B,C,4\n2025-01-02,A,B,20\n",
+    ],
+)
+def test_a_series_is_told_by_its_shape_and_never_added_up(tmp_path, text):
+    assert demands(tmp_path, NAMED, text) == {("A", "B"): 15, ("B", "C"): 2}
+
+
+def test_rows_that_differ_in_another_column_are_added_unless_called_snapshots(tmp_path):
+    text = "kind,src,dst,bw\nx,A,B,10\nx,B,C,1\ny,A,B,20\ny,B,C,3\n"
+    assert demands(tmp_path, NAMED, text) == {("A", "B"): 30, ("B", "C"): 4}
+    assert assumes(load(tmp_path, NAMED, demands=tmp_path / "d"), "'kind'", "--snapshot mean")
+    assert demands(tmp_path, NAMED, text, snapshot="mean") == {("A", "B"): 15, ("B", "C"): 2}
+
+
+def test_a_matrix_out_of_shape_does_not_pass_for_a_list(tmp_path):
+    names_last = plain(
+        [[*"ABCD", "Source"], *([*r, x] for r, x in zip(CAPACITIES, "ABCD", strict=True))], ","
+    )
+    for text in (names_last, labelled(CAPACITIES, "Source").replace("A,B,C,D", "a,b,c,d")):
+        assert "seems to be a matrix" in refusal(tmp_path, text)
+
+
+def test_lists_that_numpy_saved_name_nodes_by_whole_numbers(tmp_path):
+    np.savetxt(tmp_path / "links", [[0, 1, 100], [1, 12, 2.5]])
+    np.savetxt(tmp_path / "demands", [[12, 0, 1.5]])
+    network = load(tmp_path, (tmp_path / "links").read_text(), demands=tmp_path / "demands")
+    assert (network.nodes, network.demands) == (("0", "1", "12"), {("12", "0"): 1.5 * MBIT})

@@ -185,3 +185,30 @@ def test_running_out_of_memory_names_the_file(tmp_path, monkeypatch):
     monkeypatch.setattr("mplslab.topologies.formats.gml._parse", lambda _: bytearray(2**60))
     with pytest.raises(MachineError, match=r"net\.txt: out of memory"):
         load(tmp_path, GML)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "| from | to | capacity (Gbps) |\n|---|---|--:|\n| a | b | 10 |\n",
+        "a b 10G # the trunk\n",
+        "a ,b ,10G \n",
+        "# in Gbps\na,b,\uff11\uff10\n",
+        "# format: src dst gbps\na b 10\n",
+        "A side,Z side,Line rate\na,b,10GE\n",
+        "src_switch,dst_switch,link_bw_gbps\na,b,10\n",
+        "from,to,capacity\nname,name,Gbps\na,b,10\n",
+        "from,to,capacity,UoM\na,b,10,Gbps\n",
+        "from,to,capacity,notes\na,b,10,all capacities in Gbps\n",
+        "from,to,capacity (x100 Mbps)\na,b,100\n\nTaken from the inventory,,\n",
+        '{"net": {"links": [{"u": "a", "v": "b", "properties": {"bw": "10G"}}]}}',
+        '{"edges": [{"src": "a", "dst": "b", "capacity": {"value": 10, "unit": "Gbps"}}]}',
+    ],
+)
+def test_one_link_of_ten_gigabits(tmp_path, text):
+    network = load(tmp_path, text)
+    assert (network.nodes, totals(network)) == (("a", "b"), (1, 2, 20_000))
+
+
+def test_rows_below_a_footnote_are_not_lost(tmp_path):
+    assert "line 4" in refusal(tmp_path, "from,to,bw\na,b,1\n\nNew York\nb,c,1\n")

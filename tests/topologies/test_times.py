@@ -94,3 +94,51 @@ def test_a_guess_at_a_time_is_told(tmp_path, text, words):
 def test_a_wrong_time_is_refused_with_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         times(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["t_arrival,t_departure", "start_slot,end_slot", "From,To", "created_at,deleted_at", "Von,Bis"],
+)
+def test_other_names_for_start_and_end(tmp_path, header):
+    assert times(tmp_path, f"{header}|0,5|10,17") == [(0, 5), (10, 7)]
+
+
+@pytest.mark.parametrize(
+    "later",
+    [
+        "3. März 2025 13:30 Uhr",
+        "lundi 3 mars 2025 à 13h30",
+        "3 de marzo de 2025 13.30.00",
+        "2025年3月3日 13:30",
+        "Mon Mar  3 13:30:00 UTC 2025",
+        "03-Mar-25 1.30 PM",
+        "20250303133000",
+        "202503031330",
+        "20250303-1330",
+    ],
+)
+def test_local_and_compact_spellings_of_one_moment(tmp_path, later):
+    assert times(tmp_path, f"arrival|2025-03-02 13:00|{later}")[1][0] == 86400 + 1800
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Start (min),End (min)|1,3", [(60, 120)]),
+        ("inter_arrival,service_time|1,5|2.5,6", [(1, 5), (3.5, 6)]),
+        ("year,month,day,hour|2025,1,31,9|2025,2,1,10", [(0, None), (90000, None)]),
+        ("date,time|20250210,0900|20250211,1001", [(0, None), (90060, None)]),
+        ("date,time|20250210,900|20250211,1001", [(0, None), (86501, None)]),
+        ("arrival,duration|0,1h30m|1,PT5M|2,1 days 00:00:10", [(0, 5400), (1, 300), (2, 86410)]),
+        ("arrival|5|202503031330", [(5, None), (202503031330, None)]),
+    ],
+)
+def test_times_in_parts(tmp_path, text, expected):
+    assert times(tmp_path, text) == expected
+
+
+def test_a_log_of_events_is_not_read_as_twice_the_requests(tmp_path):
+    with pytest.raises(InputError, match="line 3: 'remove' makes this a log of events"):
+        times(tmp_path, "time,event|0,add|5,remove")
+    assert times(tmp_path, "time,type|0,voice|5,video") == [(0, None), (5, None)]

@@ -18,7 +18,7 @@ VERSION_KEY = "mplslab_version"
 
 Attributes = dict[str, Any]
 
-_LINK_FIELDS = ("capacity", "cost", "delay", "colours", "srlg")
+_LINK_FIELDS = ("capacity", "cost", "delay", "colours", "srlg", "direction")
 # Only the first counts: the Zoo derives LinkType from LinkLabel, and finds "T2" in "KreoNet2".
 _LABEL_KEYS = ("linklabel", "linktype", "label", "edge label")
 _ZOO_SPEED_KEYS = ("linkspeed", "linkspeedunits", "linkspeedraw")
@@ -103,7 +103,8 @@ class LinkReader:
     def link(self, edge: Edge) -> Link:
         attributes, place = edge.attributes, edge.place
         ends = self._draft.node(edge.source, place), self._draft.node(edge.target, place)
-        link = self._with_traits(Link(*ends, UNSTATED, directed=edge.directed), attributes, place)
+        bare = Link(*ends, UNSTATED, delay=0.0, directed=edge.directed)
+        link = self._with_traits(bare, attributes, place)
         if self._graph.ours and {"source_port", "target_port"} <= attributes.keys():
             near, far = (values.whole(attributes[key], place) for key in _OWN_KEYS[2:])
             link = replace(link, ports=(near, far))
@@ -111,6 +112,12 @@ class LinkReader:
             self._graph.states_direction = True
             directed = values.truth(attributes["directed"], f"{place}: directed")
             link = replace(link, directed=directed)
+        elif key := self._keys_of(attributes).fields.get("direction"):
+            if (one_way := values.is_one_way(key, attributes[key])) is None:
+                self._draft.notes.ignored("attributes of links", [key])
+            else:
+                self._graph.states_direction = True
+                link = replace(link, directed=one_way)
         if "back" in attributes and not self._legacy:
             if link.directed or not isinstance(attributes["back"], dict):
                 raise InputError(
@@ -127,7 +134,7 @@ class LinkReader:
         if names not in self._keys:
             # The Zoo's speeds are read as labels are, for they may be ranges.
             zoo = _ZOO_SPEED_KEYS if "linkspeedunits" in names else _ZOO_SPEED_KEYS[2:]
-            usable = [key for key in names if key not in zoo]
+            usable = [key for key in names if key not in (*zoo, "linktype")]
             found = find_fields(usable, _LINK_FIELDS, self._legacy)
             units = {} if self._legacy else find_units(usable, found)
             keys = _Keys(*({f: usable[at] for f, at in part.items()} for part in (found, units)))

@@ -1,16 +1,19 @@
 """Demands as a list, a series or a matrix, in a table, in JSON or in TOTEM's XML."""
 
+import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import InputError, quoted
 from ..model import Network, Pair
 from . import values
 from .csvfiles import has_rate_third, known_ends
+from .dates import is_time
+from .demand_matrix import DemandMatrix, by_position
 from .draft import Demands
-from .grid import Grid, Line
+from .grid import Grid, Line, is_blank
 from .headings import find_fields, find_snapshots, find_units, heading
-from .matrix import DemandMatrix, by_position
 from .remarks import Rates
 from .series import summarise
 from .source import Source
@@ -18,6 +21,11 @@ from .table import Table
 from .xmltree import Element
 
 _FIELDS = ("source", "target", "bandwidth")
+_NUMBERED = re.compile(
+    r"(?:t|h|tm|time|hour|day|week|slot|step|period|snapshot|demand|traffic)?"
+    r"[ _-]?\d+(?: ?\(.*\))?",
+    re.IGNORECASE,
+)
 
 # Returns the network's node for a name in the file, or raises an error that starts with a place.
 FindNode = Callable[[str, str], str]
@@ -34,12 +42,59 @@ def read_table(source: Source, network: Network) -> Demands:
     if demands := DemandMatrix(Grid(source), by_position(network.nodes)).read():
         return demands
     source.titles.clear()
-    table = Table(source, _FIELDS, 3, has_rate_third, snapshots=True)
+    table = Table(source, _FIELDS, 2, has_rate_third, snapshots=True)
+    if "bandwidth" not in table.columns:
+        return _collect(_by_column(table, network), source)
     entries = [
         _Entry(row.place, known_ends(row, network), row.rate("bandwidth"), row.snapshot())
         for row in table
     ]
+    if times := _other_snapshots(table, [entry.pair for entry in entries]):
+        entries = [entry._replace(time=t) for entry, t in zip(entries, times, strict=True)]
     return _collect(entries, source)
+
+
+def _by_column(table: Table, network: Network) -> list[_Entry]:
+    """Read a row for each pair, with a column for each snapshot: t1, t2 or 08:00, 09:00."""
+    names = table.names
+    columns = [at for at in table.unused() if is_time(names[at]) or _NUMBERED.fullmatch(names[at])]
+    if len(columns) < 2:
+        raise table.lacks("bandwidth")
+    table.source.notes.used("columns", (names[at] for at in columns))
+    cells = [(row, at) for row in table for at in columns if not is_blank(row.at(at))]
+    decimals = table.decimals_of(lambda: (row.at(at) for row, at in cells))
+    sizes = [decimals.plain(row.at(at), row.place) for row, at in cells]
+    rates = Rates(table.source, "bandwidth", lambda: sizes)
+    entries = []
+    for (row, at), size in sorted(zip(cells, sizes, strict=True), key=lambda cell: cell[0][1]):
+        rate = rates.read(size, f"{row.place}: {names[at]}", heading(names[at]).unit)
+        entries.append(_Entry(row.place, known_ends(row, network), rate, names[at]))
+    return entries
+
+
+def _other_snapshots(table: Table, pairs: list[Pair]) -> list[str]:
+    """Return each row's snapshot, where pairs recur and no heading speaks of time."""
+    if table.snapshot_columns or len(pairs) < 1.5 * len(set(pairs)):
+        return []
+    rows, source = list(table), table.source
+    block, blocks = 1, ["block 1"]
+    for above, row in pairwise(rows):
+        block += row.number > above.number + 1  # after an empty line, a comment or the header
+        blocks.append(f"block {block}")
+    ways = {table.names[at]: [row.at(at) for row in rows] for at in table.unused()}
+    for name, times in (ways or {"": blocks}).items():
+        # Each pair is once in a snapshot, and a snapshot has several.
+        tells_apart = len(set(zip(pairs, times, strict=True))) == len(rows)
+        if tells_apart and len(set(times)) < len(rows):
+            if not ways or source.choice("snapshot"):
+                source.notes.used("columns", [name])
+                return times
+            source.notes.add(
+                f"Rows that differ in {quoted(name)} are added up; if they are snapshots of a "
+                "series, give --snapshot mean."
+            )
+            break
+    return []
 
 
 def _collect(entries: list[_Entry], source: Source) -> Demands:
@@ -76,6 +131,8 @@ def read_json(
 ) -> Demands:
     """Read {source: {target: demand}}, a list of objects or of triples, or a matrix."""
     place = f"{source.name}, demands"
+    if isinstance(listed, dict) and listed and all(map(_is_square, listed.values())):
+        listed = list(listed.values())  # a matrix for each time
     if isinstance(listed, dict) and all(isinstance(row, dict) for row in listed.values()):
         listed = [[a, b, size] for a, row in listed.items() for b, size in row.items()]
     elif _is_nested(listed) and (demands := _matrix(listed, source, positions, unit)):
@@ -100,6 +157,10 @@ def read_json(
 
 def _is_nested(listed: Any) -> bool:
     return isinstance(listed, list) and bool(listed) and all(isinstance(x, list) for x in listed)
+
+
+def _is_square(rows: Any) -> bool:
+    return _is_nested(rows) and all(len(row) == len(rows) > 3 for row in rows)
 
 
 def _matrix(rows: list[Any], source: Source, positions: list[str], unit: str) -> Demands | None:

@@ -7,6 +7,8 @@ from ..errors import InputError
 from ..model import Network, Pair
 from . import brite, csvfiles, demands, edgelist, gml, graphml, matrix, nodelink, repetita, sndlib
 from .attributes import Graph, lower_keys
+from .brackets import without_brackets
+from .demand_matrix import by_position
 from .draft import MAX_LINKS, Demands, Draft
 from .foreign import foreign_xml, refuse_foreign
 from .graph import DEMAND_KEYS
@@ -47,6 +49,7 @@ def read_network(source: Source, default_capacity: int | None = None) -> Network
     draft = Draft(source, default_capacity)
     if not source.choices.legacy:
         refuse_foreign(source)
+        source.text = without_brackets(source)
     kind = format_of(source)
     _refuse_too_many_links(source, kind)
     match kind:
@@ -126,6 +129,7 @@ def _read_table(draft: Draft) -> None:
 
 def read_demands(source: Source, network: Network) -> dict[Pair, int]:
     refuse_foreign(source)
+    source.text = without_brackets(source)
     match format_of(source):
         case "xml":
             found = _xml_demands(source, network)
@@ -155,7 +159,7 @@ def _xml_demands(source: Source, network: Network) -> Demands:
 
 def _json_demands(source: Source, network: Network) -> Demands:
     listed, unit = nodelink.parse_json(source), ""
-    positions = matrix.by_position(network.nodes)
+    positions = by_position(network.nodes)
     if isinstance(listed, dict):
         order = lower_keys(listed).get("nodes")
         graph = Graph(nodelink.graph_attributes(lower_keys(listed)))

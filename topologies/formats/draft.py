@@ -1,5 +1,6 @@
 """A network as a reader collects it. The defaults that all formats share are applied here."""
 
+import re
 import unicodedata
 from collections import Counter, defaultdict, deque
 from collections.abc import Hashable, Iterable, Sequence
@@ -19,6 +20,7 @@ FALLBACK_CAPACITY = 1000 * MBIT
 MAX_LINKS = 1_000_000
 # Few links are this fast, so the numbers were probably not meant as Mbit/s.
 _SUSPECT_CAPACITY = 10**12
+_SAYS_ONE_WAY = re.compile(r"(?<![\w-])(?:directed|unidirectional|one-way(?! delay| lat))\b", re.I)
 
 
 class Demands:
@@ -129,6 +131,14 @@ class Draft:
             )
             for link in mirrored:
                 self.notes.count(heading, _ends(link))
+        if not (everywhere or stated):
+            for place, text in self.source.remarks():
+                if said := _SAYS_ONE_WAY.search(text[:1000]):
+                    self.notes.add(
+                        f"Entries are links both ways, though {place} says {quoted(said[0])} "
+                        "(--links one-way makes each one direction)."
+                    )
+                    break
         return everywhere and not stated
 
     def note_both_directions(self) -> None:

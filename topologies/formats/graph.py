@@ -10,9 +10,9 @@ from ..selection import weights_of
 from ..units import MBIT, to_mbps
 from . import demands, values
 from .attributes import VERSION_KEY, Attributes, Edge, Graph, LinkReader, Node, lower_keys
+from .demand_matrix import by_position
 from .draft import Draft
 from .headings import find_fields
-from .matrix import by_position
 
 VERSIONS = (1, 2)  # 2 added shared-risk groups
 

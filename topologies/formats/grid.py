@@ -1,6 +1,7 @@
 """Lines of numbers that may be a matrix, and the names along its edges."""
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
@@ -14,6 +15,14 @@ from .table import TOTALS
 
 _MAX_TITLES = 10
 _SAMPLE = 5
+_TARGETS, _SOURCES = (
+    "(?:to|dst|dest|destination|target|egress)s?",
+    "(?:from|src|source|origin|ingress)s?",
+)
+_TRANSPOSED = re.compile(
+    rf"^{_TARGETS} ?[\\/] ?{_SOURCES}$|\brows? ?(?:are|is|=|:) ?(?:the )?(?!to\b){_TARGETS}\b",
+    re.IGNORECASE,
+)
 _BLANKS = values.MISSING | {"x", "nan", "—", "."}
 
 
@@ -67,6 +76,7 @@ class Grid:
                 if text.strip(DELIMITERS)[:1] not in "#%"
             ]
         self.lines = lines
+        self.later: list[Square] = []
         self._kept = slice(None)
         sample = lines[-_SAMPLE:]
 
@@ -93,9 +103,9 @@ class Grid:
         stop = self._kept.stop
         return cells[self._kept.start :] if stop and any(cells[stop:]) else cells[self._kept]
 
-    def rows(self, start: int) -> Iterator[tuple[str, list[str]]]:
+    def rows(self, start: int, stop: int | None = None) -> Iterator[tuple[str, list[str]]]:
         """Yield the place and cells of each row from line `start` on, without captions."""
-        for line in self.lines[start:]:
+        for line in self.lines[start:stop]:
             cells = self.cells(line)
             if len(cells) == self.width:
                 yield line.place, cells
@@ -141,16 +151,47 @@ class Grid:
             if any(values.is_quantity(cell) for row in below for cell in row[1:]):
                 self.take_titles([*self.lines[:at], Line(line.place, corner or "")])
                 self.width = len(cells) + 1
-                return self._square(cells, at + 1)
+                return self._squares(cells, at)
         return None
 
-    def _square(self, targets: list[str], start: int) -> Square:
+    def _squares(self, targets: list[str], top: int) -> Square:
+        """Return the first matrix, and keep as `later` those below it that repeat its top line."""
+        tops = [
+            at
+            for at in range(top, len(self.lines))
+            if at == top or self._repeats(self.lines[at], targets)
+        ]
+        first, *self.later = (
+            self._square(targets, a + 1, b) for a, b in zip(tops, [*tops[1:], None], strict=True)
+        )
+        self.later = [square for square in self.later if square.rows]
+        return first
+
+    def _repeats(self, line: Line, targets: list[str]) -> bool:
+        cells = self.cells(line)
+        corner = cells[: -len(targets)]
+        return cells[-len(targets) :] == targets and not (corner and corner[0] in targets)
+
+    def is_transposed(self) -> bool:
+        """Tell whether a title, a comment or a corner such as "to/from" makes rows the targets."""
+        return any(_TRANSPOSED.search(text[:1000]) for _, text in self.source.remarks())
+
+    def orientation(self) -> str:
+        if self.is_transposed():
+            return "from each column to each row, as the file says"
+        return "from each row to each column"
+
+    def _square(self, targets: list[str], start: int, stop: int | None) -> Square:
         kept = [at for at, label in enumerate(targets) if not _is_total(label)]
         square = Square([], [targets[at] for at in kept], [])
-        for place, (label, *cells) in self.rows(start):
+        for place, (label, *cells) in self.rows(start, stop):
             if _is_total(label):
                 self.source.notes.add("The matrix's totals are ignored.")
-            elif " " in label and not any(cells) and label not in targets:
+            elif (
+                not any(cells)
+                and label not in targets
+                and (" " in label or stop or not square.rows)
+            ):
                 self.take_titles([Line(place, label)])
             else:
                 square.sources.append(one_line(label))

@@ -15,13 +15,16 @@ MAX_LINES_ABOVE = 100
 DELIMITERS = "\t;,| "
 _LONGEST_LINE = 2**16
 _MAX_TITLES = 5
+_MAX_UNNOTED = 3  # more lines than this are more than a title
 _ENDS = ("source", "target")
+_NO_NODES = {"source", "target", "src", "dst", "from", "to", "destination"}
 # Between spaces, these are one cell: "capacity (kbps)", "10 Gbps", "OSPF weight".
 _ONE_CELL = re.compile(
     r"(?<=\w) +(?=[(\[][\w/]+[)\]])|(?<=\d) (?=[kmgt](?:bps|bit/s|b/s)\b)"
     r"|(?:(?<=ospf)|(?<=igp)) (?=weight|cost|metric)",
     re.IGNORECASE,
 )
+_END_COMMENT = re.compile(r"(?<=\w) +# .*")
 _ROCKETFUEL_NAME = re.compile(r"[^\s,]+,\+[^\s,]*\d")
 
 IsData = Callable[[list[str]], bool]
@@ -40,7 +43,8 @@ class NoHeaderError(InputError):
 
 def spaced(line: str) -> str:
     """Prepare a line whose cells have any white space between them."""
-    return _ONE_CELL.sub("", line.replace("\t", " ")).strip(" \n")
+    line = line.replace("\t", " ").strip(" \n")
+    return _ONE_CELL.sub("", _END_COMMENT.sub("", line) if " # " in line else line)
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -52,13 +56,15 @@ def split(line: str, delimiter: str) -> list[str]:
 def find_header(source: Source, fields: tuple[str, ...], is_data: IsData) -> Header:
     """Return the line that names most of `fields`; without one, they come in that order."""
     top = _Top(source, fields, is_data)
+    if source.choices.legacy:
+        return top.legacy()
     header = top.given() or top.named(2) or top.assumed() or top.named(1)
     if header is None:
         raise top.refusal()
     above = [(n, line) for n, line in top.content if n <= header.line]
     titles = [(n, line) for n, line in above if split(line, header.delimiter) != header.names]
     source.titles += [(f"line {n}", line) for n, line in titles]
-    if len(titles) > _MAX_TITLES:
+    if len(titles) > _MAX_UNNOTED:
         source.notes.add(f"Ignored the {len(titles)} lines above the header.")
     return header
 
@@ -122,22 +128,25 @@ class _Top:
         return {len(row) for row in self.rows(header.line, header.delimiter)} == {len(header.names)}
 
     def _without_mark(self, header: Header) -> Header:
-        """In "# source target", the # is a column only if the rows have one more."""
+        """In "# format: source target", the first words are columns only if the rows have them."""
         if header.delimiter in " \t" and header.names[:1] in (["#"], ["%"]):
             below = next((line for n, line in self.content if n > header.line), "")
-            if len(split(below, header.delimiter)) < len(header.names):
-                return header._replace(names=header.names[1:])
+            width, names = len(split(below, header.delimiter)), header.names
+            if 0 < width < len(names):
+                has_lead = names[-width - 1].endswith(":")
+                return header._replace(names=names[-width:] if has_lead else names[1:])
         return header
 
     def _known(self, header: Header) -> int:
         """Count the fields that a line names, unless it is rather a sentence or a row."""
         names = header.names
-        found = find_fields(names, self.fields, self.source.choices.legacy)
+        found = find_fields(names, self.fields)
         is_sentence = header.delimiter == " " and len(found) <= len(names) / 2
-        if is_sentence and found.keys() > set(_ENDS) and not self.source.choices.legacy:
+        if is_sentence and found.keys() > set(_ENDS):
             is_sentence = not self._fits(header)
         # "u,v,capacity" is a header, but "a,b" is a link.
-        if is_sentence or all(len(names[at]) == 1 for at in found.values()) or self.is_data(names):
+        letters = all(len(names[at].strip(",;")) == 1 for at in found.values())
+        if is_sentence or letters or self.is_data(names):
             return 0
         if found.keys() <= set(_ENDS) and self._is_link(header, list(found.values())):
             return 0
@@ -147,7 +156,8 @@ class _Top:
         """Tell a link between nodes called Router1 and Router2 from a header that says so."""
         rest = [name for at, name in enumerate(header.names) if name and at not in ends]
         if rest:
-            return all(map(values.is_quantity, rest))
+            is_plain = {header.names[at].lower() for at in ends} <= _NO_NODES
+            return not is_plain and all(map(values.is_quantity, rest))
         cells = {c for row in self.rows(0, header.delimiter) if row != header.names for c in row}
         return any(header.names[at] in cells for at in ends)
 
@@ -197,7 +207,7 @@ class _Top:
         """Rocketfuel's lists, weights.intra and latencies.intra, hold no capacities."""
         name = self.source.name.lower()
         from_rocketfuel = name.endswith(".intra") or all(map(_ROCKETFUEL_NAME.fullmatch, cells[:2]))
-        if not from_rocketfuel or self.source.choices.legacy:
+        if not from_rocketfuel:
             return "capacity"
         return "delay" if "latenc" in name.rpartition("/")[2] else "cost"
 
@@ -219,11 +229,34 @@ class _Top:
         rows = [line.split() for line in lines if line.strip()[:1] not in "#"]
         return start.names == [str(len({end for row in rows for end in row})), str(len(rows))]
 
+    def legacy(self) -> Header:
+        """Return the header that the first release found, right or wrong."""
+        rows = [
+            Header(n, d, split(line, d)) for n, line in self.lines for d in DELIMITERS if d in line
+        ]
+
+        def known(row: Header) -> int:
+            found = find_fields(row.names, self.fields, legacy=True).values()
+            is_sentence = row.delimiter == " " and len(found) <= len(row.names) / 2
+            letters = all(len(row.names[at]) == 1 for at in found)
+            return 0 if is_sentence or letters or self.is_data(row.names) else len(found)
+
+        if rows and known(best := max(rows, key=known)) > 1:
+            return best
+        for row in rows:
+            if self.content and row.line == self.content[0][0] and self.is_data(row.names):
+                return Header(row.line - 1, row.delimiter, list(self.fields[:3]))
+        raise self.refusal()
+
     def refusal(self) -> InputError:
         for row in self.starts():
             numbers = sum(map(values.is_quantity, row.names[2:]))
             if len(row.names) > 3 and numbers and self._is_steady(row) and self._is_list(row):
                 option = ", or --columns" if "capacity" in self.fields else ""
+                if option and len(self.rows(row.line, row.delimiter)) == len(row.names):
+                    option += "; if this is a matrix, give --layout matrix" * all(
+                        map(values.is_quantity, row.names)
+                    )
                 return InputError(
                     f"{self.source.place(row.line + 1)}: {len(row.names)} columns need a header "
                     f"line that names them, such as {','.join(self.fields[:4])}{option}"

@@ -17,18 +17,21 @@ SYNONYMS = {
     "cost": "cost metric temetric igpmetric igp weight kosten",
     "delay": "delay latency propagationdelay",
     "directed": "directed oneway unidirectional",
+    "direction": "direction bidirectional bidir twoway undirected directionality type",
     "colours": "colours colour colors affinity affinities admingroups",
     "srlg": "srlg srlgs sharedriskgroup sharedriskgroups sharedrisklinkgroup sharedrisklinkgroups "
     "riskgroup riskgroups srg",
     "label": "label",
     "weight": "weight share",
     "arrival": "arrival arrivaltime arrives time timestamp starttime start datetime begin "
-    "begintime setuptime uhrzeit zeit beginn",
+    "begintime setuptime uhrzeit zeit beginn from von",
     "date": "arrivaldate startdate begindate date day datum",
-    "duration": "duration holdingtime holding hold lifetime holdtime dauer",
+    "duration": "duration holdingtime holding hold lifetime holdtime dauer servicetime ttl",
     "departure": "departure departuretime departs end endtime stop stoptime finish finishtime "
-    "until teardown teardowntime release releasetime leaves expiry expires ende",
+    "until teardown teardowntime release releasetime leaves expiry expires ende to bis",
     "end_date": "departuredate enddate stopdate finishdate",
+    "gap": "interarrival interarrivaltime iat",
+    "event": "event eventtype action operation op type",
     "setup_priority": "setuppriority setupprio priority prio",
     "hold_priority": "holdpriority holdingpriority holdprio",
     "max_hops": "maxhops hoplimit maxhopcount",
@@ -36,29 +39,46 @@ SYNONYMS = {
     "protection": "protection protected",
     "protect_against": "protectagainst protectedagainst",
 }
-_DEVICE = "(?:node|router|device|switch|host|site|pop|city|vertex|endpoint|end|point|location|lsr)"
+_DEVICE = (
+    "(?:node|router|device|switch|host|site|pop|city|vertex|"
+    "endpoint|end|point|location|lsr|side|sw)"
+)
 _NEAR = "(?:1|a|from|src|source|local|start|origin|ingress|head|first)"
 _FAR = "(?:2|b|z|to|dst|dest|destination|target|remote|peer|neighbou?r|end|egress|tail|second)"
+_BEGINS = "(?:arr|arriv(?:al|e|ed)|start(?:s|ed|ing)?|begin|request|submit|created?|from|in)"
+_ENDS = (
+    "(?:dep|depart(?:ure|ed)?|end(?:s|ed|ing)?|stop|finish(?:ed)?|leave|released?|deleted?|"
+    "expir(?:y|es|e|ation)|to|until|out)"
+)
+_MOMENT = "(?:date)?(?:time|timestamp|timeslot|slot|step|epoch|at|ts|t)"
 # Names put together from parts, for a field that has none of its plain names.
 _COMPOUNDS = {
     "source": re.compile(f"{_DEVICE}{_NEAR}|{_NEAR}{_DEVICE}+|local|{_DEVICE}"),
     "target": re.compile(f"{_DEVICE}{_FAR}|{_FAR}{_DEVICE}+|remote|peer|neighbou?r"),
-    "capacity": re.compile("(?:max|total|edge|port|interface)?(?:capacit(?:y|ies)|bandwidths?|bw)"),
-    "bandwidth": re.compile("(?:traffic|required|req)?(?:demands?|bandwidth|bw|volume|rate)|load"),
+    "capacity": re.compile(
+        "(?:max|total|installed|nominal)?(?:link|edge|arc|port|interface|if|line|circuit)?"
+        "(?:capacit(?:y|ies|é|à)|capacidade?|cap|bandwidths?|bw|speed|(?:bit)?rate)"
+    ),
+    "bandwidth": re.compile(
+        "(?:traffic|required|request|req|flow|demand|lsp|reserved)?"
+        "(?:demands?|bandwidth|bw|volume|(?:bit)?rate|size|value)|load"
+    ),
     "cost": re.compile(
         "(?:ospf|isis|igp|te|routing|admin|edge)?(?:link)?(?:cost|metric|weight)s?|ospf|isis"
     ),
     "delay": re.compile("(?:prop|propagation|oneway|edge)?(?:delays?|latency|latencies)"),
-    "arrival": re.compile("(?:arrival|start|request)(?:date)?(?:time|timestamp|at)|tstart|t"),
-    "departure": re.compile("(?:departure|end)(?:date)?(?:time|timestamp|at)|tend"),
+    "arrival": re.compile(f"{_BEGINS}{_MOMENT}|(?:t|time|valid|active){_BEGINS}|created|t|slot"),
+    "departure": re.compile(f"{_ENDS}{_MOMENT}|(?:t|time|valid|active){_ENDS}|deleted"),
+    "duration": re.compile("(?:request|flow|call|service|hold|holding)?(?:duration|dur)"),
 }
 _SNAPSHOT = re.compile(
     "(?:start)?(?:date)?time(?:stamp|step|slot|index)?|ts?|date|day|hour|minute|week|month|year|"
-    "(?:snapshot|interval|epoch|period|slot|step|tm|matrix|sample)(?:index|idx|no|number)?|"
+    "(?:snapshot|interval|epoch|period|slot|step|tm|matrix|sample|scenario|round|iteration)"
+    "(?:index|idx|no|num|number)?|"
     "datum|zeit"
 )
 RATE_FIELDS = ("capacity", "bandwidth")
-_TIME_FIELDS = ("delay", "max_delay", "arrival", "duration", "departure")
+_TIME_FIELDS = ("delay", "max_delay", "arrival", "duration", "departure", "gap")
 _UNIT = rf"[kmgt]?(?:bps|b/s|bits?(?:[/_]s(?:ec)?)?)|[kmgt]b?|{'|'.join(SECONDS)}"
 _WITH_UNIT = re.compile(
     rf"(.+?)(?:\s*[(\[](?:in )?(.*)[)\]]|(?:[ _/-]+(?:in[ _])?|(?=[kmgt]b(?:ps|it)))({_UNIT}))",
@@ -84,11 +104,11 @@ class Heading:
 @lru_cache(maxsize=1024)
 def heading(text: str) -> Heading:
     name = text[:100].strip(" #*:\t\xa0")
-    if match := re.fullmatch(r"([kmgt]?)(?:bps|b/s|bits?/s)", name, re.IGNORECASE):
-        return Heading("rate", name, bool(match[1]))
+    if match := re.fullmatch(r"[(\[]?(([kmgt]?)(?:bps|b/s|bits?/s))[)\]]?", name, re.IGNORECASE):
+        return Heading("rate", match[1], bool(match[2]) and match[1] == name)
     match = _WITH_UNIT.fullmatch(name)
     # The last letter of "node_b" or "link_s" is no unit.
-    if match and not re.fullmatch(f"{_DEVICE}|link", match[1], re.IGNORECASE):
+    if match and not (match[3] in list("bBsS") and re.fullmatch(f"{_DEVICE}|link", match[1], re.I)):
         return Heading(_word(match[1]), (match[2] or match[3] or "").strip().replace("_", "/"))
     if match := _GLUED_UNIT.fullmatch(name):
         return Heading(_word(match[1]), match[2], legacy=False)
@@ -113,6 +133,8 @@ def find_fields(
     found: dict[str, int] = {}
     for field in fields:
         synonyms = SYNONYMS.get(field) or heading(field).word
+        if legacy and field == "direction":
+            continue
         if word := next((word for word in synonyms.split() if word in position), None):
             found[field] = position.pop(word)
         elif field in _COMPOUNDS and not legacy:

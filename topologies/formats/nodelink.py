@@ -1,6 +1,7 @@
 """Node-link JSON, as NetworkX and D3 write it."""
 
 import json
+from functools import lru_cache
 from typing import Any
 
 from ..errors import InputError, quoted
@@ -12,6 +13,8 @@ from .graph import DEMAND_KEYS, VERSIONS, read_graph
 from .headings import find_fields
 from .source import MAX_NESTING, Source
 
+_LINK_LISTS = ("links", "edges", "arcs", "connections")
+_LINK_SECTIONS = ("properties", "attributes", "attrs", "data")
 _STRUCTURE = ("nodes", "directed", "multigraph")
 
 
@@ -76,7 +79,8 @@ def graph_attributes(found: Attributes) -> Attributes:
 def read_node_link(document: Any, draft: Draft) -> None:
     name = draft.source.name
     found = lower_keys(document) if isinstance(document, dict) else {"links": document}
-    edge_key = "links" if "links" in found else "edges"
+    found = _unwrapped(found)
+    edge_key = next((key for key in _LINK_LISTS if key in found), "edges")
     nodes = found.get("nodes", [])
     if isinstance(nodes, dict) and all(isinstance(entry, dict) for entry in nodes.values()):
         nodes = [entry | {"id": key} for key, entry in nodes.items()]
@@ -95,12 +99,13 @@ def read_node_link(document: Any, draft: Draft) -> None:
         # A number is only an id, but any other id is the name that the user chose.
         label = label_of(attributes) if node_id.isdigit() else ""
         graph.nodes.append(Node(node_id, label, attributes, f"{name}, nodes[{index}]"))
-    directed = values.truth(found.get("directed", False), f"{name}: directed")
+    directed = values.truth(found.get("directed", edge_key == "arcs"), f"{name}: directed")
     # A graph that is no multigraph has no parallel links, so there a reverse is the same link.
     multigraph = found.get("multigraph")
     graph.states_direction = multigraph is True or ("directed" in found and multigraph is not False)
     for index, entry in enumerate(found[edge_key]):
-        graph.edges.append(_edge(entry, directed, f"{name}, {edge_key}[{index}]"))
+        place = f"{name}, {edge_key}[{index}]"
+        graph.edges.append(_edge(entry, directed, place, draft.source.choices.legacy))
     if not nodes:
         ends = {end: edge.place for edge in graph.edges for end in (edge.source, edge.target)}
         graph.nodes = [Node(end, "", {}, place) for end, place in ends.items()]
@@ -108,20 +113,50 @@ def read_node_link(document: Any, draft: Draft) -> None:
     read_graph(graph, draft)
 
 
-def _edge(entry: Any, directed: bool, place: str) -> Edge:
+def _unwrapped(found: Attributes) -> Attributes:
+    """Lift the lists out of a section such as "topology", if one has them."""
+    inner = {key: lower_keys(value) for key, value in found.items() if isinstance(value, dict)}
+    holders = [key for key, value in inner.items() if value.keys() & set(_LINK_LISTS)]
+    if len(holders) != 1 or found.keys() & set(_LINK_LISTS):
+        return found
+    return {key: value for key, value in found.items() if key != holders[0]} | inner[holders[0]]
+
+
+def _flattened(attributes: Attributes) -> Attributes:
+    """Lift a link's figures out of "properties", and out of {"value": 10, "unit": "Gbps"}."""
+    flat: Attributes = {}
+    for key, value in attributes.items():
+        if not isinstance(value, dict):
+            flat[key] = value
+        elif key in _LINK_SECTIONS:
+            flat = _flattened(lower_keys(value)) | flat
+        else:
+            flat[key] = (
+                "{value} {unit}".format(**value) if value.keys() == {"value", "unit"} else value
+            )
+    return flat
+
+
+def _edge(entry: Any, directed: bool, place: str, legacy: bool) -> Edge:
     if isinstance(entry, list) and len(entry) in (2, 3):
         data = entry[2] if entry[2:] else {}
         entry = {"source": entry[0], "target": entry[1]} | (
             data if isinstance(data, dict) else {"capacity": data}
         )
     attributes = lower_keys(entry) if isinstance(entry, dict) else {}
-    keys = list(attributes)
-    ends = find_fields(keys, ("source", "target"))
-    if len(ends) < 2:
+    if not legacy and dict in map(type, attributes.values()):
+        attributes = _flattened(attributes)
+    keys = _ends_among(tuple(attributes))
+    if len(keys) < 2:
         hint = "; a matrix goes with --demands, or in a CSV file" if isinstance(entry, list) else ""
         raise InputError(f"{place}: a link needs a source and a target{hint}")
-    source, target = (values.node_id(attributes.pop(keys[at])) for at in ends.values())
+    source, target = (values.node_id(attributes.pop(key)) for key in keys)
     return Edge(source, target, directed, attributes, place)
+
+
+@lru_cache(maxsize=64)  # most links have the same keys
+def _ends_among(keys: tuple[str, ...]) -> list[str]:
+    return [keys[at] for at in find_fields(keys, ("source", "target")).values()]
 
 
 def _resolve_positions(graph: Graph) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from statistics import median_low
 
 from ..errors import InputError, quoted
@@ -96,7 +97,8 @@ class Rates:
         if unit:
             one = parse_unit(unit, place)
         else:
-            one = self.plain if text[-1:] in "0123456789." and not text[:1].isalpha() else MBIT
+            is_plain = (text[-1:].isdecimal() or text[-1:] == ".") and not text[:1].isalpha()
+            one = self.plain if is_plain else MBIT
         return values.rate(text, place, one, allow_zero=allow_zero)
 
     @cached_property
@@ -147,6 +149,9 @@ class Rates:
                         own.append(entry)
                     else:
                         (general if firm and not other.search(lead) else doubtful).append(entry)
+        stem = Path(self._source.name).stem
+        if not self._source.choices.legacy:
+            doubtful += [("the file's name", x["rate"]) for _, x in _units(stem) if x["rate"]]
         if doubtful and not (own or general or self._fixed):
             place, unit = doubtful[0]
             self._source.notes.add(

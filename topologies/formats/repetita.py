@@ -5,8 +5,8 @@ import re
 from ..errors import InputError
 from ..model import Link, Network
 from . import values
+from .demand_matrix import by_position as in_numeric_order
 from .draft import Demands, Draft
-from .matrix import by_position as in_numeric_order
 from .remarks import Rates
 from .sections import counted_sections, section
 from .source import Source

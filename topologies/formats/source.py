@@ -65,6 +65,11 @@ class Notes:
     def ignored(self, what: str, names: Iterable[str]) -> None:
         self._ignored.setdefault(what, {}).update(dict.fromkeys(names))
 
+    def used(self, what: str, names: Iterable[str]) -> None:
+        """Take back that these were ignored."""
+        for name in names:
+            self._ignored.get(what, {}).pop(name, None)
+
     def sentences(self) -> tuple[str, ...]:
         assumed = (
             f"{heading}: {len(cases)} ({_some(cases, _EXAMPLES)})." if cases else heading

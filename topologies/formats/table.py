@@ -3,12 +3,13 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import islice
 
 from ..errors import InputError, quoted
 from . import values
+from .dates import is_time
 from .decimals import Decimals
 from .draft import one_line
 from .header import find_header, spaced
@@ -19,6 +20,8 @@ from .source import Source
 TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")
 _ENDS = ("source", "target")
 _NAMES = (*_ENDS, "colours", "srlg", "label")
+_SAMPLE = 20
+_RULE = re.compile(r":?[-=]{2,}:?")  # below a header in Markdown
 _DATE = re.compile(r"\d+\.\d\d?\.\d")
 
 
@@ -53,11 +56,12 @@ class Table:
         self._take_row_of_units()
         if not self._rows:
             raise InputError(f"{source.name}: there are no rows below the header")
-        self.decimals = Decimals(self._numbers, self._header.delimiter, source.notes)
+        self.decimals = self.decimals_of(self._numbers)
         self._check_counts()
         self._drop_other_units()
-        used = {*self.columns.values(), *self.unit_columns.values(), *self.snapshot_columns}
-        unused = (name for at, name in enumerate(names) if at not in used)
+        if not legacy:
+            self._look_at_unused(snapshots)
+        unused = (names[at] for at in self.unused())
         source.notes.ignored("columns", (name for name in unused if name not in ("", "-")))
         self.rates = {
             field: Rates(source, field, partial(self._long_numbers, field)) for field in RATE_FIELDS
@@ -67,8 +71,39 @@ class Table:
     def __iter__(self) -> Iterator["Row"]:
         return (Row(self, line, cells) for line, cells in self._rows)
 
+    @property
+    def names(self) -> list[str]:
+        return self._header.names
+
     def name(self, field: str) -> str:
         return self._header.names[self.columns[field]]
+
+    def lacks(self, field: str) -> InputError:
+        place = self.source.place(self._header.line)
+        return InputError(f"{place}: there is no column {field!r} among {quoted(self.names)}")
+
+    def decimals_of(self, cells: Callable[[], Iterable[str]]) -> Decimals:
+        return Decimals(cells, self._header.delimiter, self.source.notes)
+
+    def unused(self) -> list[int]:
+        used = {*self.columns.values(), *self.unit_columns.values(), *self.snapshot_columns}
+        return [at for at in range(len(self._header.names)) if at not in used]
+
+    def _look_at_unused(self, snapshots: bool) -> None:
+        """Whatever its heading, a column may show by its cells that it has units or times."""
+        top = self._rows[:_SAMPLE]
+        for at in self.unused():
+            column = [(line, cells[at]) for line, cells in top if at < len(cells) and cells[at]]
+            rate = next((f for f in RATE_FIELDS if self.columns.get(f) == at - 1), None)
+            if rate and column and all(names_unit(x) and is_rate_unit(x) for _, x in column):
+                if not self.units[rate]:
+                    self.unit_columns.setdefault(rate, at)
+            elif snapshots and column and all(is_time(cell) for _, cell in column):
+                self.snapshot_columns.append(at)
+            else:
+                remarks = [(line, x) for line, x in column if " " in x and names_unit(x)]
+                # A remark further down is rather about its own row.
+                self.source.titles += [(f"line {n}", x) for n, x in remarks if n == top[0][0]]
 
     def _long_numbers(self, field: str) -> Iterator[str]:
         """Yield the numbers without a unit. Only long ones can be large, so spell only those."""
@@ -108,7 +143,7 @@ class Table:
         unused = [name for at, name in enumerate(names) if name and at not in self.columns.values()]
         for field in self._required:
             if field not in self.columns:
-                raise InputError(f"{place}: there is no column {field!r} among {quoted(names)}")
+                raise self.lacks(field)
         for name in unused:
             if heading(name).word in used and heading(name).legacy:
                 raise InputError(f"{place}: there are two columns {quoted(name)}")
@@ -125,34 +160,42 @@ class Table:
         lines = islice(io.StringIO(self.source.text), above, None)
         ended = ((spaced(x) if delimiter == " " else x.strip(" \n")) + "\n" for x in lines)
         reader = csv.reader(ended, delimiter=delimiter, skipinitialspace=True)
-        vital = (*self._required, "capacity")
+        vital = (*self._required, *RATE_FIELDS)
         needed = 1 + max(at for field, at in self.columns.items() if field in vital)
         width = len(names)
         # An unquoted 1,200 must not spill into the empty column that a trailing comma makes.
         while delimiter == "," and not names[width - 1]:
             width -= 1
-        line, count = above + 1, 0
+        line, count, last = above + 1, 0, above
+        prose: list[tuple[int, list[str]]] = []  # lines of words, set off below the rows
         try:
             for raw in reader:
                 cells = [cell.strip() for cell in raw]
                 # A row keeps the end of its last line only if a quote is left open.
                 if raw and raw[-1].count("\n") > above + reader.line_num - line:
                     raise InputError(f"{self.source.place(line)}: a quote is never closed")
-                if cells != names and self._holds_data(cells, line):
+                if cells == names or not self._holds_data(cells, line):
+                    pass
+                elif count and line > last + 1 and " " in cells[0] and not any(cells[1:]):
+                    prose.append((line, cells))
+                elif prose:
+                    raise self._wrong_width(prose[0][1][:1], width, prose[0][0])
+                else:
                     if len(cells) < needed or any(cells[width:]):
                         if counts[1:] != (count,):
                             raise self._wrong_width(cells, width, line)
                         self.source.notes.add(f"Ignored all from line {line} on, past the count.")
                         return
-                    count += 1
+                    count, last = count + 1, above + reader.line_num
                     yield line, cells
                 line = above + reader.line_num + 1
         except csv.Error as error:
             raise InputError(f"{self.source.place(line)}: {error}; is a quote left open?") from None
+        self.source.notes.ignored("lines below the rows", (cells[0] for _, cells in prose))
 
     def _holds_data(self, cells: list[str], line: int) -> bool:
         filled = [cell for cell in cells if cell]
-        if not filled:
+        if not filled or all(map(_RULE.fullmatch, filled)):
             return False
         if filled[0][0] == "#" and (len(filled) == 1 or filled[0][1:2] in ("", " ", "#")):
             return False
@@ -186,7 +229,9 @@ class Table:
     def _take_row_of_units(self) -> None:
         for row in islice(self, 1):
             units = {field: row.cell(field).strip("()[] ") for field in self.columns}
-            if not any(map(row.has, _ENDS)) and not any(u[:1].isdigit() for u in units.values()):
+            has_unit = any(is_rate_unit(units.get(field, "")) for field in RATE_FIELDS)
+            has_number = any(unit[:1].isdigit() for unit in units.values())
+            if (has_unit or not any(map(row.has, _ENDS))) and not has_number:
                 self.units |= {f: unit for f, unit in units.items() if unit not in values.MISSING}
                 del self._rows[0]
 
@@ -197,21 +242,25 @@ class Row:
         self.place = table.source.place(line)
 
     @property
+    def number(self) -> int:
+        return self._line
+
+    @property
     def line(self) -> str:
         return f"line {self._line}"
 
-    def _at(self, at: int | None) -> str:
+    def at(self, at: int | None) -> str:
         return self._cells[at] if at is not None and at < len(self._cells) else ""
 
     def cell(self, field: str) -> str:
-        return self._at(self.table.columns.get(field))
+        return self.at(self.table.columns.get(field))
 
     def snapshot(self) -> str:
-        return " ".join(map(self._at, self.table.snapshot_columns))
+        return " ".join(map(self.at, self.table.snapshot_columns))
 
     def unit(self, field: str) -> str:
         """Return the unit beside a field's cell, else in its heading, else in a title for times."""
-        beside = self._at(self.table.unit_columns.get(field))
+        beside = self.at(self.table.unit_columns.get(field))
         unit = self.table.units.get(field, "") if beside.lower() in values.MISSING else beside
         return unit or ("" if field in RATE_FIELDS else self.table.time_unit(field))
 

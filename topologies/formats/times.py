@@ -3,55 +3,23 @@
 import re
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cached_property
 
 from ..errors import InputError, quoted
+from .dates import MONTHS, clock_seconds, date_in, span_seconds, time_of_day
 from .headings import heading
 from .table import Row, Table
 
 DATE_ORDERS = ("day-first", "month-first")
+CALENDAR = ("year", "month", "hour", "minute", "second")  # columns beside one for the day
 FOR_EVER = ("inf", "infinity", "forever", "never", "∞")
 
 _DAY = 86_400
 _DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)  # of spreadsheets
 _DAY_NUMBERS = (36_526, 55_153)  # the years 2000 to 2050
 _UNIX_MILLISECONDS = (10**12, 3 * 10**12)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
-_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_YEAR = r"(?P<year>\d{4}|\d\d)(?!\d)"
-_DATES = [
-    re.compile(rf"{_WEEKDAY}{date}(?:[ ,T_]+(?:at )?(?P<clock>.+))?", re.IGNORECASE)
-    for date in (
-        r"(?P<year>\d{4})[./-] ?(?P<month>\d\d?)[./-] ?(?P<day>\d\d?)\.?",
-        rf"(?P<first>\d\d?)(?P<mark>[./-]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}",
-        rf"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[ /-]?{_MONTH}[ ,/-]*{_YEAR}",
-        rf"{_MONTH} (?P<day>\d\d?)(?:st|nd|rd|th)?,? {_YEAR}",
-    )
-]
-_CLOCK = re.compile(
-    r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
-    r" ?(?:z|utc|gmt)?(?:([+-])(\d\d):?(\d\d)?)?",
-    re.IGNORECASE,
-)
 _ORDER_SHOWN = re.compile(r"\b(?:(dd?[./-]mm?)|mm?[./-]dd?)[./-]yy", re.IGNORECASE)
 _DATE_OF = {"arrival": "date", "departure": "end_date"}
-
-
-def _date_in(text: str) -> re.Match[str] | None:
-    if len(text) < 6 or text.replace(".", "", 1).isdigit():
-        return None
-    return next(filter(None, (pattern.fullmatch(text) for pattern in _DATES)), None)
-
-
-def _clock_seconds(text: str) -> float | None:
-    if not (match := _CLOCK.fullmatch(text)):
-        return None
-    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = match.groups("")
-    if half and int(hours) > 12:
-        return None
-    hour = int(hours) % 12 + 12 * (half.lower() == "p") if half else int(hours)
-    zone = int(f"{sign}1") * (int(zone_hours) * 60 + int(zone_minutes or 0)) if sign else 0
-    return hour * 3600 + (int(minutes) - zone) * 60 + float(seconds.replace(",", ".") or 0)
 
 
 class Times:
@@ -63,10 +31,19 @@ class Times:
         self._unit = self._unit_by_size()
         self._has_dates = any(row.has("date") for row in rows)
         self.timed = self._has_dates or any(row.has("arrival") for row in rows)
-        in_full = bool(_date_in(rows[0].cell("arrival"))) or self._unit != ""
+        in_full = bool(date_in(rows[0].cell("arrival"))) or self._unit != ""
         if self._has_dates and (in_full or self._runs_past_a_day()):
             self._has_dates = False
             self._notes.ignored("columns", [table.name("date")])
+        if not (self._has_dates and rows[0].has("year") and rows[0].has("month")):
+            self._notes.ignored("columns", (table.name(x) for x in CALENDAR if x in table.columns))
+        self._gaps = not self.timed and any(row.has("gap") for row in rows)
+        self._elapsed = 0.0
+        if self._gaps:
+            self.timed = True
+            self._notes.add(f"Each {table.name('gap')!r} is the time since the row above.")
+        elif "gap" in table.columns:
+            self._notes.ignored("columns", [table.name("gap")])
         # Dated arrivals are counted from the first.
         self.dated = in_full or self._has_dates
 
@@ -83,7 +60,7 @@ class Times:
 
     def _unit_by_size(self) -> str:
         """Return "days" or "ms" for plain arrivals that are dates as programs store them."""
-        if not (numbers := self._numbers("arrival")):
+        if date_in(self._rows[0].cell("arrival")) or not (numbers := self._numbers("arrival")):
             return ""
         low, high, name = min(numbers), max(numbers), self._table.name("arrival")
         if _UNIX_MILLISECONDS[0] <= low and high < _UNIX_MILLISECONDS[1]:
@@ -104,8 +81,12 @@ class Times:
         return "days"
 
     def arrival(self, row: Row) -> float | None:
+        """Return when a row arrives. Call this once for each, in order."""
         if not self.timed:
             return None
+        if self._gaps:
+            self._elapsed += self._seconds(row, "gap")
+            return round(self._elapsed, 9)
         if not row.has("date" if self._has_dates else "arrival"):
             what = "date" if self._has_dates else "arrival"
             raise InputError(f"{row.place}: the {what} is empty, though other rows have one")
@@ -121,7 +102,7 @@ class Times:
         if arrival is None:
             raise InputError(f"{row.place}: a departure needs an arrival; add that column")
         stay = round(self._moment(row, "departure") - arrival, 6)
-        if stay < 0 and _CLOCK.fullmatch(row.cell("departure")) and not row.has("end_date"):
+        if stay < 0 and self._is_clock(row, "departure") and not row.has("end_date"):
             self._notes.count("Ends before their start are on the next day", row.line)
             stay += _DAY
         if stated is not None:
@@ -138,7 +119,7 @@ class Times:
             unit = self._unit or row.unit(field) or row.unit("arrival")
             seconds = self._seconds(row, field if row.has(field) else _DATE_OF[field], unit)
             return round(seconds, 3) if self._unit else seconds
-        if _date_in(text) or (field == "arrival" and not self._has_dates):
+        if date_in(text) or (field == "arrival" and not self._has_dates):
             return self._dated(row, field)
         own = row.has(_DATE_OF[field])
         day = _DATE_OF[field] if own else "date" if self._has_dates else "arrival"
@@ -146,43 +127,71 @@ class Times:
         if not row.has(field):
             return start
         if day == "arrival":
-            if not _CLOCK.fullmatch(text):
+            if clock_seconds(text) is None:
                 return self._dated(row, field)
-            match = _date_in(row.cell(day))
-            start -= _clock_seconds((match and match["clock"]) or "") or 0
+            match = date_in(row.cell(day))
+            start -= time_of_day((match and match["clock"]) or "") or 0
+        if self._is_clock(row, field):
+            return start + (time_of_day(text) or 0)
         # Beside a day number, a spreadsheet keeps the time as a fraction of the day.
         is_fraction = re.fullmatch(r"0[.,]\d+", text) and re.fullmatch(r"\d{5}", row.cell(day))
         return start + round(self._seconds(row, field, "days" if is_fraction else ""), 3)
 
+    def _is_clock(self, row: Row, field: str) -> bool:
+        text = row.cell(field)
+        is_clock = ":" in text or self._has_odd_clocks
+        return is_clock and time_of_day(text) is not None
+
+    @cached_property
+    def _has_odd_clocks(self) -> bool:
+        """Tell whether the times beside dates are such as 0930, 9.30 or 9h30, and not seconds."""
+        cells = [row.cell("arrival") for row in self._rows]
+        if not self._has_dates or self._rows[0].unit("arrival") or None in map(time_of_day, cells):
+            return False
+        # 930 and 0.25 are numbers too, but no number is written as 0930 or 9.30.
+        if not any(
+            re.fullmatch(r"0\d.*|[1-9]\d?\.\d0|.*[a-z].*|.*\..*\..*", x, re.I) for x in cells
+        ):
+            return False
+        self._notes.add(f"Times such as {quoted(cells[0])} are read as times of the day.")
+        return True
+
     def _day(self, row: Row, field: str) -> float:
         text = row.cell(field)
+        if field == "date" and row.has("year") and row.has("month") and text.isdecimal():
+            parts = (row.cell(part) for part in ("year", "month", "date"))
+            clock = ":".join(row.cell(part).zfill(2) for part in CALENDAR[2:])
+            return self._dated(row, field, f"{'-'.join(parts)} {clock}")
         if re.fullmatch(r"\d{1,5}(?:[.,]\d+)?", text):
             return round(_DAY_ZERO.timestamp() + row.amount(field) * _DAY, 3)
         return self._dated(row, field)
 
     def _seconds(self, row: Row, field: str, unit: str = "") -> float:
         text = row.cell(field)
-        if ":" in text and (seconds := _clock_seconds(text)) is not None:
+        if ":" in text and (seconds := clock_seconds(text)) is not None:
             if text.count(":") == 1 and (field == "duration" or not self.dated):
                 self._notes.add("A time such as 1:30 is read as hours and minutes.")
             return seconds
-        if _date_in(text):
+        if not text.isdigit() and (seconds := span_seconds(text)) is not None:
+            return seconds
+        if date_in(text) and not text.isdigit():
             raise InputError(
                 f"{row.place}: {field}: {quoted(text)} is a date, where seconds are expected"
             )
         return float(row.time_in("s", field, unit))
 
-    def _dated(self, row: Row, field: str) -> float:
-        text = row.cell(field)
+    def _dated(self, row: Row, field: str, text: str = "") -> float:
+        text = text or row.cell(field)
         with suppress(ValueError, OverflowError):
             with suppress(ValueError):
-                moment = datetime.fromisoformat(text)
+                # Python would take the ninth digit of 202405311400 for the T.
+                moment = datetime.fromisoformat(text[:8] + "T" * text[8:].isdigit() + text[8:])
                 return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-            match = _date_in(text)
-            clock = _clock_seconds(match["clock"] or "0:00") if match else None
+            match = date_in(text)
+            clock = time_of_day(match["clock"] or "0:00") if match else None
             if match and clock is not None and clock < 2 * _DAY:
                 return datetime(*self._parts(match, row), tzinfo=UTC).timestamp() + clock
-        if (match := _date_in(text)) and match.groupdict().get("mark"):
+        if (match := date_in(text)) and match.groupdict().get("mark"):
             self._parts(match, row)  # raises, if the cause is the order
         raise InputError(
             f"{row.place}: {field}: {quoted(text)} is not a time such as 2024-05-31 14:00:00"
@@ -194,7 +203,7 @@ class Times:
         parts = match.groupdict()
         year = int(parts["year"]) + 2000 * (len(parts["year"]) == 2)
         if "name" in parts:
-            return year, _MONTHS.index(parts["name"].lower()) + 1, int(parts["day"])
+            return year, MONTHS[parts["name"].lower()], int(parts["day"])
         if "month" in parts:
             return year, int(parts["month"]), int(parts["day"])
         first, second = int(parts["first"]), int(parts["second"])
@@ -210,7 +219,7 @@ class Times:
             if shown := _ORDER_SHOWN.search(text):
                 return DATE_ORDERS[0] if shown[1] else DATE_ORDERS[1]
         cells = (other.cell(field) for other in self._rows for field in fields)
-        for date in filter(None, map(_DATES[1].fullmatch, cells)):
+        for date in (date for date in map(date_in, cells) if date and "mark" in date.groupdict()):
             above = [int(date[part]) > 12 for part in ("first", "second")]
             # No country writes the month first with points.
             if any(above) or match["mark"] == ".":

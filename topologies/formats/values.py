@@ -22,6 +22,8 @@ _QUANTITY = re.compile(
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*+(\D*)", re.IGNORECASE)
 TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "x", "wahr", "ja", "vrai"), True)
 TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "falsch", "nein", "faux"), False)
+_ONE_WAY = dict.fromkeys(("directed", "oneway", "unidirectional", "uni", "simplex", "->"), True)
+_ONE_WAY |= dict.fromkeys(("undirected", "twoway", "bidirectional", "bi", "both", "<->"), False)
 MISSING = frozenset(("", "-", "–", "?", "n/a", "na", "#n/a", "none", "null", "unknown"))
 
 
@@ -94,6 +96,14 @@ def truth(value: object, place: str) -> bool:
     if text not in TRUTH:
         raise InputError(f"{place}: {quoted(value)} is neither true, yes or 1 nor false, no or 0")
     return TRUTH[text]
+
+
+def is_one_way(name: str, value: object) -> bool | None:
+    """Tell what a column such as direction, bidirectional or Gephi's Type says, if anything."""
+    text = re.sub(r"[\s_-](?=[a-z])", "", str(value).strip().lower())
+    if text and text in TRUTH and re.match("bi|two|un", name, re.IGNORECASE):
+        return not TRUTH[text]
+    return _ONE_WAY.get(text)
 
 
 def name_set(value: object) -> frozenset[str]:
