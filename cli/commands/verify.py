@@ -10,7 +10,7 @@ from ...topologies import MachineError
 from ...topologies.output import check_writable
 from ..client import Client, JsonOption
 from ..display.console import note, print_json
-from ..lookup import LspArgument, find_lsp
+from ..lookup import LspArgument, find_link, find_lsp
 
 _SHUTDOWN_SECONDS = 60
 
@@ -32,6 +32,10 @@ def verify(client: Client, json: JsonOption = False) -> None:
 def trace(
     lsp: LspArgument,
     client: Client,
+    cut: Annotated[
+        str | None,
+        Option(metavar="A:B", help="Cut this link of its path meanwhile, to see the backup."),
+    ] = None,
     pcap: Annotated[
         Path | None, Option(metavar="FILE", help="Save the packet as each wire saw it, as pcapng.")
     ] = None,
@@ -43,7 +47,10 @@ def trace(
     if pcap:
         check_writable(pcap)
     found = find_lsp(client, lsp)
-    seen = client.call("POST", f"/lsps/{found['id']}/traces{'?frames=true' if pcap else ''}")
+    query = f"frames={pcap is not None}"
+    if cut is not None:
+        query += f"&cut={find_link(client.get('/links'), [cut])['id']}"
+    seen = client.call("POST", f"/lsps/{found['id']}/traces?{query}")
     frames = seen.pop("frames")
     if json:
         print_json(seen)

@@ -2,12 +2,18 @@
 
 import asyncio
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Request
+from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.concurrency import run_in_threadpool
 
+from ...topologies import InputError
 from ...topologies.units import counted
+from ...traffic.guarantee import Guarantee
 from ...traffic.probing.results import Verification, withhold
+from ..pce.failures import Failure
 from . import answers
 from .bodies import NoOptions
 from .service import Measuring, Reading, Service, named
@@ -62,13 +68,19 @@ def latest_verification(service: Reading) -> answers.LatestVerification:
 
 
 @router.post("/lsps/{id}/traces")
-def trace(service: Measuring, id: int, frames: bool = False) -> answers.Trace:
+def trace(
+    service: Measuring,
+    id: int,
+    frames: Annotated[bool, Query(description="Return the captured frames too.")] = False,
+    cut: Annotated[int | None, Query(description="A link of its path, to cut meanwhile.")] = None,
+) -> answers.Trace:
     """Send one packet down an LSP, and tell on which wires it was seen, with which labels."""
     lab = service.require_lab("a trace")
     guarantees = service.server.guarantees(id)
     if not guarantees:
         raise HTTPException(409, f"LSP {id} is down: {service.server.lsp(id).down_reason}")
-    traces = [lab.trace(guarantee) for guarantee in guarantees]
+    with nullcontext(guarantees) if cut is None else _cutting(service, id, cut) as expected:
+        traces = [lab.trace(guarantee) for guarantee in expected]
     return {
         "id": id,
         "delivered": all(trace["delivered"] for trace in traces),
@@ -77,3 +89,22 @@ def trace(service: Measuring, id: int, frames: bool = False) -> answers.Trace:
         "return_hops": [hop for trace in traces[1:] for hop in trace["hops"]],
         "frames": [frame for trace in traces for frame in trace["frames"] if frames],
     }
+
+
+@contextmanager
+def _cutting(service: Service, lsp_id: int, link: int) -> Iterator[list[Guarantee]]:
+    """Cut a link with nothing rerouted, and yield where the LSP should go: its backup, if any."""
+    server = service.server
+    failure = Failure.of_link(server.network, server.link(link).id)
+    service.require_ready()
+    with service.rewiring, server.hold():
+        lsp = server.lsp(lsp_id)
+        if failure.arcs.isdisjoint(lsp.links):
+            path = "->".join(server.network.nodes_along(lsp.links))
+            raise InputError(f"cut: LSP {lsp_id} does not cross {failure}; it takes {path}")
+        backup = [each for each in server.guarantees_under(failure) if each.id == lsp_id]
+        try:
+            service.set_links_up([link], False)
+            yield backup or server.guarantees(lsp_id)
+        finally:
+            service.set_links_up([link], True)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 _NODE_COMMANDS = ("lsp add", "node fail", "node restore", "switch show", "exec")
 _LINK_COMMANDS = ("link fail", "link restore", "link set", "capture")
 _NODE_OPTIONS = {"--hops", "--standby-hops", "--exclude-nodes", "--source", "--target"}
+_LINK_OPTIONS = {"--exclude-links", "--cut"}
 # Their values name no node, even if a switch has the same name.
 _OTHER_OPTIONS = {"--name", "--file", "--output", "-o", "--algorithm", "-a", "--count", "-c"}
 _OTHER_OPTIONS |= {"--include-any", "--include-all", "--exclude-colours", "--capacity", "--port"}
@@ -41,7 +42,7 @@ def with_node_names(words: Sequence[str], nodes: Mapping[str, str]) -> list[str]
         option, equals, text = word.partition("=")
         if word == "--":
             result += [word, *rest]
-        elif option in _NODE_OPTIONS or option == "--exclude-links":
+        elif option in _NODE_OPTIONS or option in _LINK_OPTIONS:
             given = text if equals else next(rest, None)
             result += [word] if given is None else value(option, given)
         else:

@@ -84,6 +84,24 @@ def test_a_trace_saves_its_packet_as_each_wire_saw_it(bed, tmp_path):
     assert labels == bed.ping_lsp["labels"] + bed.ping_lsp["return_labels"]
 
 
+@pytest.mark.parametrize("protection", ["local", "shared", None])
+def test_a_trace_with_a_cut_shows_the_backup_and_leaves_all_as_it_was(bed, protection):
+    lsp = add(bed.api, 1, protection=protection)
+    route = f"/lsps/{lsp['id']}"
+    seen = bed.api.post(f"{route}/traces?cut={lsp['links'][1]}").json()
+    assert seen["delivered"] == seen["as_planned"] == bool(protection)
+    assert [x["target"] for x in seen["hops"]] == list(
+        {"local": "baced", "shared": "ced", None: "b"}[protection]
+    )
+    assert bed.api.post(f"{route}/traces").json()["as_planned"]
+    assert bed.api.get(route).json()["labels"] == lsp["labels"]
+    if protection == "local":
+        outer, inner = lsp["bypasses"][1]["labels"][0], lsp["labels"][1]
+        assert f"(stack {outer}/{inner})" in bed.command("trace", lsp["id"], "--cut", "b:d").stdout
+        assert "does not cross link c->e" in bed.api.post(f"{route}/traces?cut=6").json()["detail"]
+    bed.api.delete(route)
+
+
 def test_a_stream_is_read_as_it_comes_outlasts_a_cut_and_ends_with_its_reader(bed):
     with capturing(bed, "c", "e", "--output", "-") as process:
         reader = PcapNgReader(process.stdout)

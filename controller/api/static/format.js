@@ -26,9 +26,10 @@ export const milliseconds = (value) => `${Number(value.toPrecision(3))}\u00a0ms`
 /** Labels, the outermost first. */
 export const stack = (labels) => labels.join("/");
 
-export function movesText({ moved, lost, restored }) {
-  const parts = [[moved, "moved"], [lost, "went down"], [restored, "came back up"]]
-    .filter(([ids]) => ids.length)
-    .map(([ids, verb]) => `${counted(ids.length, "LSP")} ${verb}`);
-  return `${parts.join(", ") || "No LSP moved"}.`;
-}
+/** What became of LSPs, as a server's answer tells it: a phrase and the ids for each fate. */
+export const fates = ({ preempted, moved, lost, restored }) =>
+  [[preempted, "pre-empted"], [moved, "moved"], [lost, "went down"], [restored, "came back up"]]
+    .filter(([ids]) => ids?.length)
+    .map(([ids, verb]) => [`${counted(ids.length, "LSP")} ${verb}`, ids]);
+
+export const movesText = (moves) => `${fates(moves).map(([text]) => text).join(", ") || "No LSP moved"}.`;

@@ -4,7 +4,7 @@ import { get, send } from "./api.js";
 import { commandList } from "./commands.js";
 import { attempt, facts, running, show, showMessage } from "./details.js";
 import { badge, button, html, table } from "./dom.js";
-import { count, counted, ends, movesText, nominal, rate, route, stack } from "./format.js";
+import { count, counted, ends, fates, movesText, nominal, rate, route, stack } from "./format.js";
 import { live } from "./live.js";
 
 export const MOST_LSPS_NAMED = 40;
@@ -22,8 +22,10 @@ export function lspList(text, ids, total = ids.length) {
   return html("p", {}, text, named, total > MOST_LSPS_NAMED && " …");
 }
 
+const fateLists = (moves) => fates(moves).map(([text, ids]) => lspList(`${text}:`, ids));
+
 export const movesList = (moves) =>
-  lspList(movesText(moves), [...moves.lost, ...moves.moved, ...moves.restored]);
+  fates(moves).length ? html("div", {}, fateLists(moves)) : html("p", {}, movesText(moves));
 
 const isExposed = (lsp) => lsp.up && lsp.unprotected.length > 0;
 
@@ -40,7 +42,7 @@ export const backupLinks = ({ standby_links, bypasses }) => [
 
 export function showLsp(lsp) {
   let formerPath, trace, metered;
-  const admission = lsp.preempted?.length > 0 && lsp; // only the answer to a request has this
+  const answer = lsp; // that to a request or a change tells what became of other LSPs
 
   async function reload() {
     try {
@@ -64,8 +66,23 @@ export function showLsp(lsp) {
   const act = (text, action, disabled) =>
     button(text, () => attempt(action), { "data-key": text, disabled });
 
+  async function runTrace(cut) {
+    trace = { ...(await send("POST", `/lsps/${lsp.id}/traces${cut ? `?cut=${cut.id}` : ""}`)), cut };
+  }
+
+  function cutButton(id) {
+    const link = live.links[id];
+    const attributes = { class: "plain", "data-key": `cut-${id}`, "aria-label": `Trace with ${ends(link)} cut` };
+    return button(ends(link), () => attempt(() => runTrace(link)), attributes);
+  }
+
+  function marks() {
+    if (!trace?.cut) return { path: lsp.links, standby: backupLinks(lsp) };
+    return { path: trace.hops.flatMap((hop) => hop.link ?? []), cut: [trace.cut.id] };
+  }
+
   function draw() {
-    const runTrace = async () => (trace = await send("POST", `/lsps/${lsp.id}/traces`));
+    const traceable = lsp.up && live.status.testbed;
     return [
       html("h2", {}, `LSP ${lsp.id} `, lsp.name, " ", stateBadges(lsp)),
       !lsp.up && html("p", { class: "problem" }, lsp.down_reason),
@@ -78,22 +95,22 @@ export function showLsp(lsp) {
         Carried: carried(metered?.counters),
         "Carried back": carried(metered?.return_counters),
         Priority: lsp.hold_priority < 7 && `setup ${lsp.setup_priority}, hold ${lsp.hold_priority}`,
-        Protection: lsp.protection && `${lsp.protection}, against a ${RISKS[lsp.protect_against]}`,
+        Protection: lsp.protection && `${lsp.protection}, against ${RISKS[lsp.protect_against]}`,
+        Pinned: lsp.pinned && "never moved to make room",
         Standby: route(lsp.standby_path),
         "Moved from": formerPath && route(formerPath),
       }),
-      admission &&
-        lspList(
-          `It pre-empted ${counted(admission.preempted.length, "LSP")}. ${movesText(admission)}`,
-          admission.preempted,
-        ),
+      ...fateLists(answer),
       html(
         "div",
         { class: "row" },
-        act("Trace a packet", runTrace, !lsp.up || !live.status.testbed),
+        act("Trace a packet", () => runTrace(), !traceable),
         act("Change", () => onLsp.change(lsp)),
         act("Delete", () => send("DELETE", `/lsps/${lsp.id}`)),
       ),
+      traceable &&
+        lsp.protection &&
+        html("p", { class: "cuts" }, "Or trace it with a link cut for a moment: ", lsp.links.map(cutButton)),
       trace && traceText(trace),
       lsp.up && hopTable(lsp),
       ...(lsp.bypasses.length ? [html("h3", {}, "Bypasses"), bypassTable(lsp)] : []),
@@ -101,10 +118,10 @@ export function showLsp(lsp) {
     ];
   }
 
-  show({ draw, reload, sample, marks: () => ({ path: lsp.links, standby: backupLinks(lsp) }) });
+  show({ draw, reload, sample, marks });
 }
 
-const RISKS = { link: "link", node: "node", srlg: "risk group" };
+const RISKS = { link: "links", node: "links and nodes", srlg: "links and risk groups" };
 
 function traffic({ match, port }) {
   if (!match) return `TCP and UDP to port ${port}`;
@@ -138,15 +155,15 @@ function bypassTable({ links, labels, return_labels, bypasses }) {
     const stacks = bypass.links.map((_, hop) => stack([...bypass.labels.slice(hop, hop + 1), inner]));
     return [ends(live.links[bypass.link]), route(bypass.path), stacks.join(", ")];
   });
-  return table(["Instead of", "Takes", "Label stacks"], rows);
+  return table(["Round", "Takes", "Label stacks"], rows);
 }
 
-function traceText({ delivered, as_planned, hops, return_hops }) {
+function traceText({ delivered, as_planned, hops, return_hops, cut }) {
   const seen = (way) => way.map((hop) => stack(hop.stack) || "none").join(", ") || "none";
   return html(
     "p",
     { class: !(delivered && as_planned) && "problem" },
-    `The packet was ${delivered ? "delivered" : "lost"}, ${as_planned ? "as" : "not as"} planned. `,
+    `${cut ? `With ${ends(cut)} cut, the` : "The"} packet was ${delivered ? "delivered" : "lost"}, ${as_planned ? "as" : "not as"} planned. `,
     `Labels seen on the wires: ${seen(hops)}.`,
     return_hops.length > 0 && ` And back: ${seen(return_hops)}.`,
   );

@@ -89,12 +89,14 @@ export class MapLinks {
 
   /** Each of these is a list of link ids. */
   highlight({ path = [], standby = [], cut = [], critical = [] }, links) {
+    // Each link once: two dashed lines, one from each end, would fill each other's gaps.
+    const once = (ids) => new Set(ids.map((id) => Math.min(id, links[id].reverse ?? id)));
     const halo = (ids, kind) =>
       ids.length &&
       svg("path", {
         class: `halo ${kind}`,
         "data-links": ids.join(" "),
-        d: ids.map((id) => line(this.drawn[id].points)).join(""),
+        d: [...once(ids)].map((id) => line(this.drawn[id].points)).join(""),
         "stroke-width": 2.2 * this.width + 6,
       });
     const halos = [halo(standby, "standby"), halo(path, "chosen"), halo(cut, "cut")];

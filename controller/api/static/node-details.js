@@ -45,18 +45,19 @@ export function showNode(name) {
   function draw() {
     const links = live.links.filter(({ source, target }) => source === name || target === name);
     const up = links.length === 0 || links.some((link) => link.up); // down when all its links are
+    const missing = live.status.missing_switches.includes(name);
     const verb = up ? "Fail" : "Restore";
     const toggle = async () => (moves = await send("PATCH", `/nodes/${encodeURIComponent(name)}`, { up: !up }));
     return [
       html("h2", {}, `Node ${name} `, badge(up ? "up" : "down")),
-      facts({ Host: live.network.nodes.find((node) => node.name === name).address }),
+      facts({ Host: live.network.nodes.find((node) => node.name === name).address, Switch: missing && "not connected" }),
       html(
         "div",
         { class: "row" },
         button(verb, () => attempt(toggle), {
           "data-key": "node-switch",
           "aria-label": `${verb} node ${name}`,
-          disabled: !live.status.testbed,
+          disabled: !live.status.testbed || missing,
           title: !live.status.testbed && "Needs the wires of mplslab up",
         }),
       ),

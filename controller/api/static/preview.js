@@ -104,6 +104,8 @@ function notes(plan, names, critical) {
     plan.rejection?.reason ?? `${counted(plan.links.length, "link")}, ${crossed} critical`,
     plan.standby_links.length && `standby ${route(plan.standby_path)}`,
     ...plan.bypasses.map((bypass) => `bypass ${route(bypass.path)}`),
+    plan.moves?.length && `moves ${counted(plan.moves.length, "LSP")} to make room`,
+    plan.fallback && "a fallback: the algorithm offered no path that would do",
     plan.preempts.length && `displaces ${counted(plan.preempts.length, "LSP")}`,
   ]
     .filter(Boolean)

@@ -186,7 +186,7 @@ def test_a_narrow_page_shows_bypasses_label_tables_and_a_missing_switch(page):
             node(page, name).click()
         page.get_by_label("Protection").select_option("local")
         press(page, "Request")
-        expect(page.locator("#details")).to_contain_text("local, against a link")
+        expect(page.locator("#details")).to_contain_text("local, against links")
         lsp = api.get("/lsps/1").json()
         expect_marked(page, "standby", [x for bypass in lsp["bypasses"] for x in bypass["links"]])
         (first, second), (outer,) = lsp["labels"], lsp["bypasses"][1]["labels"]
@@ -202,6 +202,17 @@ def test_a_narrow_page_shows_bypasses_label_tables_and_a_missing_switch(page):
         expect(page.locator("#lsps")).to_contain_text("unprotected")
         press(page, "LSP 1", "#lsps")
         expect(page.locator("#details")).to_contain_text("No backup for now against: link b->d")
+
+
+def test_a_request_tells_whom_it_preempted(page):
+    with hosted(mesh("ad")) as api:
+        add(api, 10)
+        visit(page, api.page)
+        for name in "ad":
+            node(page, name).click()
+        page.get_by_label("Priority").select_option("0")
+        press(page, "Request")
+        expect(page.locator("#details")).to_contain_text("1 LSP pre-empted: 11 LSP went down: 1")
 
 
 def test_a_node_is_failed_and_restored(page):
