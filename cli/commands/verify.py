@@ -57,8 +57,9 @@ def trace(
     else:
         arrival = "was delivered" if seen["delivered"] else "was NOT delivered"
         course = "as planned" if seen["as_planned"] else "NOT as planned"
-        print(f"A packet on LSP {found['id']} {arrival}; its path and labels were {course}.")
-        show_hops(seen["hops"], seen["delivered"])
+        subject = "A packet" if cut is None else f"With link {cut} cut, a packet"
+        print(f"{subject} on LSP {found['id']} {arrival}; its path and labels were {course}.")
+        show_hops(seen["hops"], seen["delivered"]) if seen["hops"] else print("No wire saw it.")
         if seen["return_hops"]:
             print("And back:")
             show_hops(seen["return_hops"], seen["delivered"])

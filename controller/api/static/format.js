@@ -27,8 +27,14 @@ export const milliseconds = (value) => `${Number(value.toPrecision(3))}\u00a0ms`
 export const stack = (labels) => labels.join("/");
 
 /** What became of LSPs, as a server's answer tells it: a phrase and the ids for each fate. */
-export const fates = ({ preempted, moved, lost, restored }) =>
-  [[preempted, "pre-empted"], [moved, "moved"], [lost, "went down"], [restored, "came back up"]]
+export const fates = ({ preempted, moved, lost, restored, left_unprotected }) =>
+  [
+    [preempted, "pre-empted"],
+    [moved, "moved"],
+    [lost, "went down"],
+    [restored, "came back up"],
+    [left_unprotected, "left unprotected"],
+  ]
     .filter(([ids]) => ids?.length)
     .map(([ids, verb]) => [`${counted(ids.length, "LSP")} ${verb}`, ids]);
 

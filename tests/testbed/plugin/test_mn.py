@@ -26,11 +26,15 @@ lsp add h1 h13 1000000
 lsp add 'h1
 link s1 s2 down
 link s1 s3 down
-mplslab link fail 3 4
+link fail s3 s4
 mplslab trace 1 --json
+lsp add h5 h12 1 --protocol icmp --hops s2,s11 --json
+h5 ping -q -i 0.1 -w 60 h12 >/dev/null &
+capture s2 s11 --count 1 --json
+h5 kill %ping
 """
     session = run_shell(f"{MN} --topo kl1 --controller mplslab", tmp_path, typed)
-    lsp, first_trace, second_trace = documents(session.output)
+    lsp, first_trace, second_trace, steered, captured = documents(session.output)
 
     assert "1 received" in session.output
     assert (lsp["source"], lsp["target"]) == ("1", "13")
@@ -42,6 +46,8 @@ mplslab trace 1 --json
     assert lsp["path"][1] != "4"
     assert second_trace["delivered"]
     assert second_trace["hops"][0]["target"] == "4"
+    assert steered["path"][:3] == ["5", "2", "11"]
+    assert captured["packets"][0]["stack"][0]["label"] == steered["labels"][1]
     assert (session.status, session.leftovers) == (0, [])
 
 

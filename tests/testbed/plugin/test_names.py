@@ -26,6 +26,7 @@ NODES |= {"h1": "a", "s1": "a", "h5": "s4", "s5": "s4"}
         ("link set s1:s3 --capacity 5", "link set a:b --capacity 5"),
         ("link fail s2", "link fail s2"),  # not link 7
         ("link fail s2 nowhere", "link fail 7 nowhere"),
+        ("trace 1 --cut s1:s3", "trace 1 --cut a:b"),
         ("node fail s3", "node fail b"),
         ("switch show s2 --json", "switch show 7 --json"),
         ("capture -o s3 s1 s2 -c 7", "capture -o s3 a 7 -c 7"),
