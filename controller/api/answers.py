@@ -172,9 +172,10 @@ class Trace(TypedDict):
 
 
 class LatestVerification(Verification):
-    """`revision` is that of the status when the verification ended."""
+    """`revision` is that of the status when the verification `ended`, in epoch seconds."""
 
     revision: int
+    ended: float
 
 
 class Node(TypedDict):
@@ -199,6 +200,7 @@ class Status(TypedDict):
     """`revision` counts events, anew from each `started`; `testbed` is false under `serve`.
 
     `port` is the one that the server listens on, which a client may reach by another.
+    `verified` is when the latest verification ended.
     """
 
     network: str
@@ -211,6 +213,7 @@ class Status(TypedDict):
     lsps: int
     lsps_down: int
     started: float
+    verified: float | None
     revision: int
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from typing import Annotated
@@ -55,7 +56,7 @@ def _verify(service: Service, left: threading.Event) -> Verification:
     elif moved := {each.id for each in set(guarantees) - set(server.guarantees())}:
         why = f"A failure moved {counted(len(moved), 'LSP')} during the verification; run it again."
         withhold(verification, moved, "moved while it was measured", why)
-    service.latest = {**verification, "revision": server.revision}
+    service.latest = {**verification, "revision": server.revision, "ended": time.time()}
     return verification
 
 

@@ -29,6 +29,7 @@ def show_status(service: Reading, request: Request) -> answers.Status:
         "lsps": len(lsps),
         "lsps_down": sum(not lsp.up for lsp in lsps),
         "started": service.started,
+        "verified": service.latest["ended"] if service.latest else None,
         "revision": revision,
     }
 

@@ -1,6 +1,7 @@
 // What has happened, the latest first.
 
 import { get } from "./api.js";
+import { clock } from "./format.js";
 import { live, on } from "./live.js";
 import { lspButton } from "./lsp-details.js";
 import { PagedTable } from "./paged-table.js";
@@ -13,7 +14,7 @@ let heardFrom;
 
 function draw() {
   const toRow = ({ time, lsp, message }) => [
-    new Date(1000 * time).toLocaleTimeString("en-GB"),
+    clock(time),
     lsp === null ? "" : lspButton(lsp),
     message,
   ];

@@ -23,6 +23,7 @@ export function percent(share) {
 /** Rounded down: a share just short of a limit must not read as the limit. */
 export const atLeast = (share) => `${Math.floor(Number((1000 * share).toFixed(6))) / 10}%`;
 export const milliseconds = (value) => `${Number(value.toPrecision(3))}\u00a0ms`;
+export const clock = (seconds) => new Date(1000 * seconds).toLocaleTimeString("en-GB");
 /** Labels, the outermost first. */
 export const stack = (labels) => labels.join("/");
 

@@ -150,10 +150,11 @@ function hopTable({ path, labels }) {
 /** A bypass's label lies over the one that the LSP has on the link that is bypassed. */
 function bypassTable({ links, labels, return_labels, bypasses }) {
   const allLinks = [...links, ...links.map((id) => live.links[id].reverse).reverse()];
-  const rows = bypasses.map((bypass) => {
-    const inner = [...labels, ...return_labels][allLinks.indexOf(bypass.link)];
-    const stacks = bypass.links.map((_, hop) => stack([...bypass.labels.slice(hop, hop + 1), inner]));
-    return [ends(live.links[bypass.link]), route(bypass.path), stacks.join(", ")];
+  const hop = (bypass) => allLinks.indexOf(bypass.link);
+  const rows = [...bypasses].sort((a, b) => hop(a) - hop(b)).map((bypass) => {
+    const inner = [...labels, ...return_labels][hop(bypass)];
+    const stacks = bypass.links.map((_, at) => stack([...bypass.labels.slice(at, at + 1), inner]));
+    return [html("span", { class: "whole" }, ends(live.links[bypass.link])), route(bypass.path), stacks.join(", ")];
   });
   return table(["Round", "Takes", "Label stacks"], rows);
 }

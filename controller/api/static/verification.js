@@ -2,7 +2,7 @@
 
 import { ApiError, get, send } from "./api.js";
 import { badge, byId, html, redraw } from "./dom.js";
-import { atLeast, count, counted, milliseconds, rate, route } from "./format.js";
+import { atLeast, clock, count, counted, milliseconds, rate, route } from "./format.js";
 import { live, on } from "./live.js";
 import { lspButton } from "./lsp-details.js";
 import { PagedTable } from "./paged-table.js";
@@ -25,11 +25,12 @@ function draw() {
   const notes = result ? [...result.reasons, method(result)].filter(Boolean) : [];
   const invitation = live.status.testbed ? INVITATION : "Needs the hosts and wires of mplslab up.";
   const above = notes.length > 0 && html("ul", {}, notes.map((note) => html("li", {}, note)));
-  list.showFrom(result?.lsps ?? [], toRow, result ? "No LSP was measured." : invitation, above);
+  list.showFrom(result?.lsps ?? [], toRow, result ? "" : invitation, above);
 }
 
-function method({ resolution, delay_ms: delay, links_congested, links_used }) {
+function method({ resolution, delay_ms: delay, links_congested, links_used, ended }) {
   return [
+    `Ended at ${clock(ended)}.`,
     resolution !== null &&
       `Resolution ${Number((100 * resolution).toFixed(1))}%: no larger shortfall could have passed.`,
     links_used && `${count(links_congested)} of ${counted(links_used, "link")} congested.`,
@@ -56,11 +57,12 @@ function headline() {
   if (!result) return [];
   const { lsps_proven: proven, lsps_tested: tested, resolution } = result;
   const how = resolution === null ? "" : ` to get ${atLeast(1 - resolution)} of the bandwidth or more`;
+  const changed =
+    result.revision < live.status.revision || (result.verdict === "pass" && live.status.missing_switches.length > 0);
   return [
     badge(result.verdict),
-    ` ${count(proven)} of ${counted(tested, "LSP")} proven${how}.`,
-    (result.revision < live.status.revision || live.status.missing_switches.length > 0) &&
-      " Things have changed since.",
+    tested ? ` ${count(proven)} of ${counted(tested, "LSP")} proven${how}.` : " No LSP was measured.",
+    changed && " Things have changed since.",
   ];
 }
 
@@ -73,6 +75,7 @@ async function loadLatest() {
     if (error.status !== 404) throw error;
     result = null;
   }
+  loadedFor = result?.ended ?? null;
   list.turnTo(0);
 }
 
@@ -84,7 +87,7 @@ function drawHeadline() {
 
 start.onclick = async () => {
   if (running) return;
-  [running, result, problem] = [true, null, null];
+  [running, result, problem, loadedFor] = [true, null, null, live.status.verified];
   drawHeadline();
   draw();
   try {
@@ -99,11 +102,8 @@ start.onclick = async () => {
 };
 
 on("poll", async () => {
-  const { started, state } = live.status;
-  if (state === "verifying") [loadedFor, problem] = [null, null];
-  else if (loadedFor !== started && !running) {
-    await loadLatest();
-    loadedFor = started;
-  }
+  const { state, verified } = live.status;
+  if (state === "verifying") problem = null;
+  else if (loadedFor !== verified && !running) await loadLatest();
   drawHeadline();
 });

@@ -110,8 +110,9 @@ def test_a_verification_of_nothing_or_with_a_switch_missing_is_inconclusive(api)
     add(api)
     passed = api.post("/verifications").json()
     assert passed["verdict"] == "pass"
-    revision = api.get("/status").json()["revision"]
-    assert api.get("/verifications/latest").json() == {**passed, "revision": revision}
+    status = api.get("/status").json()
+    then = {"revision": status["revision"], "ended": status["verified"]}
+    assert api.get("/verifications/latest").json() == passed | then
 
     api.lab.meanwhile = lambda: setattr(api.server, "missing_switches", lambda: ["c"])
     for _ in ("lost during the verification", "missing from its start"):

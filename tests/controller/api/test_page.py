@@ -132,6 +132,8 @@ def test_a_verdict_says_no_more_than_its_resolution_and_outlasts_a_reload(page):
         expect(worst).to_contain_text(re.compile(r"\(98.9%\)1.5\sms, 20\sms"))
         add(api)
         expect(page.locator("#verdict")).to_contain_text("Things have changed since")
+        api.post("/verifications")  # by someone else, and too quick for the page to see it run
+        expect(page.locator("#verdict")).to_contain_text("2 of 2 LSPs proven")
 
 
 def test_a_path_is_drawn_and_a_change_keeps_what_the_form_does_not_show(page):
