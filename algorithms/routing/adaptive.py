@@ -4,7 +4,7 @@ Every arrival is also routed in a shadow network, where it raises the prices on 
 prices fall at the rate at which their links can take traffic. This is stochastic descent on the
 dual of the multicommodity program for the demand seen, so a price settles at the bandwidth that a
 unit of the link would earn. The real request takes the cheapest path under the averaged prices,
-and is declined if that costs more than it brings. A request costs two searches.
+and is declined if LSPs come and go and that path costs more than it brings. It takes two searches.
 """
 
 import math
@@ -32,11 +32,8 @@ LOOK_AHEAD = 0.4  # LSPs that leave: how much a link's free part counts beside i
 HEADROOM = 1.03  # prices start to rise a little before the mean load fills a link
 IDLE_PRICE = 0.1  # the part of its price that a link keeps however empty it is
 ROUTING_ZONE = 3.0, 0.25  # with so many noises and capacities free, the rest is down to a quarter
-RESERVE_NOISES = 6.0, -1.3  # with the next, the bandwidth within which a request may be declined
-RESERVE_CAPACITIES = 0.0, 0.2
-SCARCE = 0.2  # the least price of a link whose filling up is a reason to decline
-# What a path must cost to be declined. Just above 1, declining only swaps one request for another.
-MARGIN = 1.15, 1.5
+RESERVE = 6.0  # in noises: the last bandwidth of a link, within which a request may be declined
+MARGIN = 1.15  # what a path must cost to be declined; just above 1, that only swaps two requests
 REMAINDER = 1.5  # a remainder under so many request sizes is partly wasted
 PACKING = 0.4  # how much that waste counts
 
@@ -116,20 +113,13 @@ def _learn(graph: Graph, search: Search, state: _State, demand: Demand) -> None:
 @step
 def _too_dear(state: _State, available: Ints, path: Ints, amount: int) -> bool:
     """Tell whether other requests would make more of the path's last bandwidth than this one."""
-    noises = _blend(state, RESERVE_NOISES) * math.sqrt(state.traffic[_SIZE])
-    capacities = _blend(state, RESERVE_CAPACITIES)
-    whole = by_link = fullest = 0.0
+    noises, cost = RESERVE * math.sqrt(state.traffic[_SIZE]), 0.0
     for arc in path:
         # The shadow's steps overshoot. No request is to be declined for others just like it.
         price = min(state.price[arc] / max(state.path_price[arc], 1.0), 1.0)
-        zone = noises * state.root_capacity[arc] + capacities * state.capacity[arc]
-        fullness = math.exp((amount - available[arc]) / zone) if zone > 0 else 0.0
-        whole += price
-        by_link += price * fullness
-        if price > SCARCE:
-            fullest = max(fullest, fullness)
-    # Bandwidth that is taken for good will be missed on every link, however empty it is now.
-    return _blend(state, (by_link, whole * fullest)) > _blend(state, MARGIN)
+        cost += price * math.exp((amount - available[arc]) / (noises * state.root_capacity[arc]))
+    # Where LSPs stay, the links fill up either way, and declining gains next to nothing.
+    return _blend(state, (cost, 0.0)) > MARGIN
 
 
 @step

@@ -57,6 +57,11 @@ def test_on_one_link_nothing_is_gained_by_declining_so_it_never_does(load):
     assert result["rejected_by_choice"] == 0 < result["rejected"]
 
 
+def test_where_lsps_stay_it_never_declines():
+    [result] = results(line(150, 150, 60), "adaptive", sizes=[1], requests=400)
+    assert result["rejected_by_choice"] == 0 < result["rejected"]
+
+
 def test_it_is_told_neither_the_pairs_nor_their_weights_nor_the_future():
     network = load_network("kl1", shrink=10)
     workload = Workload(network, 3000, load=520)
