@@ -41,7 +41,7 @@ class Ledger:
         self._overbook = Fraction(str(overbook))
         self.capacity = np.array([self._booked(arc.capacity) for arc in network.arcs], np.int64)
         self.residual = self.capacity.copy()
-        self.available = self.room = self.capacity.copy()
+        self.available = self.capacity.copy()
         self.up = np.ones(len(network.arcs), dtype=np.bool_)
         self.node_residual = np.full(len(network.nodes), UNLIMITED, dtype=np.int64)
         for node, capacity in network.node_capacity.items():

@@ -29,9 +29,6 @@ class Decision(IntEnum):
     DECLINED = 2  # a path fitted, and the algorithm chose not to use it
 
 
-Outcome = Decision
-
-
 class Decisions(NamedTuple):
     """What became of each request. `arcs` holds the paths end to end, if they were asked for."""
 
