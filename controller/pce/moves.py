@@ -4,15 +4,17 @@ The search works on a copy of what is free, so a failed attempt changes nothing.
 new paths all fit at once, so they can move together, make-before-break. See docs/algorithms.md.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice
 
 import numpy as np
 
 from ...algorithms.kernels.compiled import bind
-from ...algorithms.kernels.search import found, new_search, shortest_path
+from ...algorithms.kernels.search import Search, found, new_search, shortest_path
+from ...algorithms.ledger import Ledger
 from ...topologies import InputError
 from ..errors import Rejected
 from ..lsp import MAX_MOVES, Lsp, LspSpec, Path
@@ -37,7 +39,7 @@ def allow_moves(db: LspDatabase, most: int) -> None:
         raise InputError(f"--moves: {most} is not a whole number from 0 to {MAX_MOVES}")
     db.max_moves = most
     if most:
-        _Attempt(db, 1)  # loads the compiled search, so that no request waits for that
+        _searcher(db.router.ledger)  # loads the compiled search, so that no request waits for that
 
 
 def plan_moves(db: LspDatabase, spec: LspSpec) -> tuple[Move, ...]:
@@ -85,12 +87,17 @@ def _load(db: LspDatabase, spec: LspSpec, path: Path) -> Amounts:
     return load
 
 
+@lru_cache(maxsize=1)
+def _searcher(ledger: Ledger) -> tuple[Search, Callable[[Prices, Mask, int, int], int]]:
+    """Kept, because binding the kernel takes as long as most attempts."""
+    graph, search = ledger.graph, new_search(ledger.graph)
+    return search, bind(shortest_path, (graph, search), graph.cost, ledger.up, 0, 0)
+
+
 class _Attempt:
     def __init__(self, db: LspDatabase, bandwidth: int) -> None:
         self._db, self._ted, self._bandwidth = db, db.ted(), bandwidth
-        graph = db.router.ledger.graph
-        self._search = new_search(graph)
-        self._dijkstra = bind(shortest_path, (graph, self._search), graph.cost, self._ted.up, 0, 0)
+        self._search, self._dijkstra = _searcher(db.router.ledger)
         # By resource: the most that moves might free there. It falls with each failure.
         self._relief = np.full_like(self._ted.free, 2**60)
 
