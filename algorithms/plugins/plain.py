@@ -1,7 +1,8 @@
 """A user's own algorithm: plain Python against a NetworkX graph. See docs/own-algorithm.md."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
+from numbers import Integral
 from typing import Any
 
 import networkx as nx
@@ -15,13 +16,15 @@ from .usercode import place_of, users_code
 
 
 class PlainAlgorithm(Algorithm):
-    """Adapts any object with a method `route(graph, request)`, and checks what it returns."""
+    """Adapts a function or method `route(graph, request)`, and checks what it returns."""
 
     def __init__(self, own: Any) -> None:
         if isinstance(own, type):
             raise InputError(f"algorithm: give an instance, as in {own.__name__}(), not the class")
-        self.own, self._name = own, type(own).__name__
-        if not callable(getattr(own, "route", None)):
+        self.own, self._name = own, getattr(own, "__name__", type(own).__name__)
+        self._route: Any = getattr(own, "route", own)
+        self._called = self._name if self._route is own else f"{self._name}.route"
+        if not callable(self._route):
             raise InputError(f"algorithm: {self._name} has no method route(self, graph, request)")
         self._parallel = bool(getattr(own, "parallel_links", False))
         self._prune = bool(getattr(own, "prune", True))
@@ -41,11 +44,28 @@ class PlainAlgorithm(Algorithm):
     def released(self, request: Request, path: Path) -> None:
         self._tell("released", request, path)
 
+    def plan_batch(self, requests: Sequence[Request]) -> list[int]:
+        arrived = super().plan_batch(requests)
+        if not (requests and (plan := getattr(self.own, "plan_batch", None))):
+            return arrived
+        graph = self.view(requests[0], self.ledger.up)
+        with users_code(plan, f"{self._name}.plan_batch"):
+            answer = plan(graph, list(requests))
+            order = list(answer) if isinstance(answer, Iterable) else []
+        if answer is None:
+            return arrived
+        if not all(isinstance(at, Integral) for at in order) or sorted(order) != arrived:
+            raise InputError(
+                f"{place_of(plan)}: {self._name}.plan_batch gave {answer!r:.60}, "
+                f"not None or each index from 0 to {len(requests) - 1} once"
+            )
+        return list(map(int, order))
+
     def route(self, request: Request, usable: Mask) -> Path | None:
         graph = self.view(request, usable)
-        with users_code(self.own.route, f"{self._name}.route"):
+        with users_code(self._route, self._called):
             try:
-                answer = self.own.route(graph, request)
+                answer = self._route(graph, request)
                 steps = list(answer) if isinstance(answer, Iterable) else None
             except nx.NetworkXNoPath:
                 return None
@@ -60,7 +80,7 @@ class PlainAlgorithm(Algorithm):
                 raise PathError("the path uses a link that this request must avoid")
         except PathError as error:
             raise PathError(
-                f"{place_of(self.own.route)}: {self._name}.route gave a wrong path from "
+                f"{place_of(self._route)}: {self._called} gave a wrong path from "
                 f"{request.source!r} to {request.target!r}: {error}"
             ) from None
         return path

@@ -10,7 +10,8 @@ from importlib.util import find_spec
 from ...topologies.errors import InputError, suggest
 from ..base import Algorithm
 from .options import parameters, parse_options
-from .usercode import load_class, users_code
+from .policy import PolicyAlgorithm
+from .usercode import is_algorithm, load_class, users_code
 
 # Name -> "module:Class". A module is imported only when one of its algorithms is asked for.
 BUILT_IN = {
@@ -72,11 +73,13 @@ def create(spec: str) -> Algorithm:
 
 
 def adapt(algorithm: object) -> Algorithm:
-    """Return an algorithm for a spec, or for a user's object with a `route` method."""
+    """Return an algorithm for a spec, a user's function, or object with `route` or `act`."""
     if isinstance(algorithm, str):
         return create(algorithm)
     if isinstance(algorithm, Algorithm):
         return algorithm
+    if hasattr(algorithm, "act") and not hasattr(algorithm, "route"):
+        return PolicyAlgorithm(algorithm)
     from .plain import PlainAlgorithm  # NetworkX takes long to import.
 
     return PlainAlgorithm(algorithm)
@@ -129,7 +132,7 @@ def _load(entry: EntryPoint) -> type:
         module = find_spec(entry.module)
     with users_code((module and module.origin) or place, "loading it"):
         algorithm = entry.load()
-    if not (isinstance(algorithm, type) and hasattr(algorithm, "route")):
+    if not (isinstance(algorithm, type) and is_algorithm(algorithm)):
         raise InputError(f"{place} is not a class with a method route(self, graph, request)")
     return algorithm
 

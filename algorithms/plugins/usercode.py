@@ -47,6 +47,10 @@ def users_code(code: Any, doing: str) -> Iterator[None]:
         raise InputError(message.removesuffix(": ")) from error
 
 
+def is_algorithm(candidate: type) -> bool:
+    return hasattr(candidate, "route") or hasattr(candidate, "act")
+
+
 def load_class(file: str, name: str) -> type:
     """Run a Python file afresh and return its class `name`, or its only algorithm if unnamed."""
     path = Path(file).expanduser()
@@ -63,15 +67,16 @@ def load_class(file: str, name: str) -> type:
     with users_code(str(path), "loading it"):
         exec(compile(source, str(path), "exec"), vars(module))
     classes = {key: value for key, value in vars(module).items() if isinstance(value, type)}
-    algorithms = [key for key, value in classes.items() if hasattr(value, "route")]
+    algorithms = [key for key, value in classes.items() if is_algorithm(value)]
     if not name:  # One that the file only imports, to extend it, is not meant.
         algorithms = [
             a for a in algorithms if classes[a].__module__ == module.__name__
         ] or algorithms
+        algorithms = [a for a in algorithms if hasattr(classes[a], "route")] or algorithms
     if name in algorithms or (not name and len(algorithms) == 1):
         return classes[name or algorithms[0]]
     if name in classes or not algorithms:
         subject = f"{name} has no" if name in classes else "no class has a"
-        raise InputError(f"{file}: {subject} method route(self, graph, request)")
+        raise InputError(f"{file}: {subject} method route(self, graph, request), or act")
     offer = suggest(name, algorithms) or f"; name one of {', '.join(algorithms)}"
     raise InputError(f"{file}: " + (f"no class {name!r}" if name else "several classes") + offer)

@@ -154,3 +154,32 @@ def test_an_entry_point_is_listed_and_runs_and_a_broken_one_spoils_no_other(tmp_
     summaries = {algorithm.name: algorithm.summary for algorithm in registry.describe()}
     assert summaries["straight"] == "Goes straight."
     assert "broken_plugin.py, line 2" in summaries["broken"]
+
+
+def test_a_plain_function_is_an_algorithm():
+    def direct(graph, request):
+        return [request.source, request.target]
+
+    router = Router(NETWORK, direct)
+    assert router.admit(Request("a", "b", 1)) == (0,)
+    with pytest.raises(InputError, match=r"line \d+: direct gave a wrong path"):
+        router.propose(REQUEST)
+
+
+@pytest.mark.parametrize(
+    ("order", "outcomes"),
+    [
+        ("None", [0, 1]),
+        ("sorted(range(2), key=lambda at: graph['b']['c']['residual'] - r[at].bandwidth)", [1, 0]),
+        *((wrong, None) for wrong in ("[0, 0]", "[1]", "[1.0, 0]", "r", "7")),
+    ],
+)
+def test_the_batch_hook_sees_the_links_and_sets_the_order(order, outcomes):
+    route = "return list('abc') * graph.has_edge('a', 'b')"
+    router = Router(NETWORK, mine(route, f"plan_batch = lambda _, graph, r: {order}"))
+    batch = [0, 0], [2, 2], [5, 8]
+    if outcomes:
+        assert router.run(*batch, batch=2).outcome.tolist() == outcomes
+    else:
+        with pytest.raises(InputError, match=r"line 2: Mine.plan_batch gave .* from 0 to 1 once"):
+            router.run(*batch, batch=2)
