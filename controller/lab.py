@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from ..traffic.guarantee import Guarantee
+from ..traffic.guarantee import Cut, Guarantee
 from ..traffic.probing.results import Trace, Verification
 
 
@@ -17,9 +17,15 @@ class Lab(Protocol):
         """Shape one arc for a new nominal capacity."""
 
     def verify(
-        self, guarantees: Sequence[Guarantee], progress: Callable[[str, float, float], None]
+        self,
+        guarantees: Sequence[Guarantee],
+        cuts: Sequence[Cut] | None,
+        progress: Callable[[str, float, float], None],
     ) -> Verification:
-        """Measure the LSPs. It ends at once if `progress`, which it keeps calling, raises."""
+        """Measure the LSPs, and again under each cut.
+
+        It ends at once, with the cuts mended, if `progress`, which it keeps calling, raises.
+        """
 
     def trace(self, guarantee: Guarantee) -> Trace:
         """Send one packet down an LSP, and return where it was seen."""

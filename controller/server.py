@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 from ..algorithms import Router
 from ..topologies import Network
 from ..topologies.units import MAX_BANDWIDTH
-from ..traffic.guarantee import Guarantee
+from ..traffic.guarantee import Cut, Guarantee
 from .errors import NotFound, Rejected
 from .guarantees import guarantees_of
 from .lsp import Lsp, LspSpec
@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from .southbound.tables import Tables
     from .southbound.watcher import Watcher
     from .store.state_file import Store
+
+_RETURN_SECONDS = 10
 
 
 class RouteServer:
@@ -225,7 +227,7 @@ class RouteServer:
     def failures(self) -> list[Failure]:
         """Return each link that carries an LSP, then each node and group that one would survive."""
         lsps = self.lsps()
-        failures = {self.risks.of_arc[arc][0] for lsp in lsps for arc in lsp.links}
+        failures = {self.risks.of_arc[arc][0] for lsp in lsps for arc in self.risks.core(lsp.links)}
         failures.update(failure for lsp in lsps for failure in self.risks.survived(lsp))
         return sorted(failures, key=lambda f: (f.kind, min(f.arcs), f.name))
 
@@ -238,6 +240,21 @@ class RouteServer:
                 if failure.arcs.isdisjoint(lsp.links) or failure in self.risks.survived(lsp)
             )
             return self._guarantees(lsps, failure.arcs)
+
+    @contextmanager
+    def cutting(self) -> Iterator[list[Cut]]:
+        """Yield the failures to try, and hold the LSPs until their links are seen up again."""
+        with self.hold():
+            down = frozenset(self._transactions.down)
+            cuts = [
+                Cut(each.kind, each.name, each.arcs - down, tuple(self.guarantees_under(each)))
+                for each in self.failures()
+            ]
+            try:
+                yield cuts
+            finally:
+                with self._lock:
+                    self._lock.wait_for(lambda: self._transactions.down <= down, _RETURN_SECONDS)
 
     def _guarantees(self, lsps: Iterable[Lsp], down: Collection[int] = ()) -> list[Guarantee]:
         assert self._db.identifiers

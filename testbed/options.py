@@ -20,6 +20,7 @@ class EmulationOptions:
     enforce: bool = True
     overbook: float = 1
     verify: bool = True
+    failures: bool = False  # whether to verify again under each cut
     keep_frames: bool = False
     delay: bool = False  # whether wires delay packets by their arc's delay
 

@@ -1,6 +1,7 @@
 """An emulated run from start to end, inside the sandbox: build, admit, verify."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 
 from ..controller.replay import replay
@@ -61,10 +62,11 @@ def run_algorithms(
                     progress=partial(named, "installing LSPs"),
                     set_link=partial(_set_link, testbed, server),
                 )
-                verifier = Verifier(
-                    testbed, server.guarantees(), options.packet_size, budget, named
-                )
-                verification = verifier.run() if options.verify else None
+                with server.cutting() if options.failures else nullcontext() as cuts:
+                    verifier = Verifier(
+                        testbed, server.guarantees(), options.packet_size, budget, named, cuts
+                    )
+                    verification = verifier.run() if options.verify else None
                 frames = verifier.wire_frames if options.keep_frames else []
                 runs.append(EmulatedRun(record, verification, frames))
                 if turn < len(algorithms):

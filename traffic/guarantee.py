@@ -82,6 +82,16 @@ class Guarantee:
         return [tuple(label for label in pair if label is not None) for pair in pairs]
 
 
+@dataclass(frozen=True)
+class Cut:
+    """A link, a node or a shared-risk group to fail, and what is guaranteed while it is down."""
+
+    kind: str
+    name: str
+    arcs: frozenset[int]
+    guarantees: tuple[Guarantee, ...]
+
+
 def wire_bps(capacity_bps: int) -> int:
     """Return the rate a link is shaped to: its capacity, plus room for slack and labels."""
     with_room = capacity_bps * (1 + METER_SLACK) * (1 + LABEL_BYTES / SMALLEST_FRAME)

@@ -19,6 +19,7 @@ from ..options.delay import WiredNetworkOptions
 from ..options.network import NetworkOptions
 from ..options.output import OutputOptions
 from ..options.workload import WorkloadOptions
+from .verify import Failures
 
 if TYPE_CHECKING:
     from ...study.documents import Result, Study
@@ -65,10 +66,13 @@ def run(
     no_verify: Annotated[
         bool, Option("--no-verify", help="Install the LSPs, but send no traffic.")
     ] = False,
+    failures: Failures = False,
 ) -> None:
     """Admit requests on real switches, and prove that each LSP gets its bandwidth."""
     if no_verify and output.pcap:
         raise InputError("--pcap: with --no-verify there are no packets to save; leave one out")
+    if no_verify and failures:
+        raise InputError("--failures: with --no-verify nothing is measured; leave one out")
     options = EmulationOptions(
         scale,
         datapath,
@@ -77,6 +81,7 @@ def run(
         enforce=not no_enforce,
         overbook=overbook,
         verify=not no_verify,
+        failures=failures,
         keep_frames=output.pcap is not None,
         delay=network.delay,
     )

@@ -14,15 +14,23 @@ from ..lookup import LspArgument, find_link, find_lsp
 
 _SHUTDOWN_SECONDS = 60
 
+Failures = Annotated[
+    bool,
+    Option(
+        "--failures",
+        help="Then cut each link in use, and each node or group protected against, under load.",
+    ),
+]
 
-def verify(client: Client, json: JsonOption = False) -> None:
+
+def verify(client: Client, failures: Failures = False, json: JsonOption = False) -> None:
     """Prove with packets that each LSP of a running testbed gets its bandwidth."""
     from ..display.verdict import exit_status, show_verification
 
     status = client.get("/status")
     if status["testbed"]:
         note(f"Loading the LSPs that are up ({status['lsps'] - status['lsps_down']:,}) ...")
-    verification = client.call("POST", "/verifications")
+    verification = client.call("POST", "/verifications", {"failures": True} if failures else None)
     print_json(verification) if json else show_verification(verification)
     if status["lsps_down"]:
         note(f"Down, and so not verified: {status['lsps_down']:,}; see `mplslab lsp list --down`.")

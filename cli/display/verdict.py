@@ -8,11 +8,19 @@ from rich.table import Table
 from rich.text import Text
 
 from ...topologies.units import format_rate, number
-from ...traffic.probing.claims import claim, method, share_text
-from ...traffic.probing.results import PASS, HopRow, LspRow, Verification, worst_first
+from ...traffic.probing.claims import (
+    claim,
+    failure_claim,
+    first_problem,
+    method,
+    outage_text,
+    share_text,
+    worst_cut_first,
+)
+from ...traffic.probing.results import PASS, FailureRow, HopRow, LspRow, Verification, worst_first
 from .console import out
 
-_WORST_SHOWN = 5
+_WORST_SHOWN, _CUTS_SHOWN = 5, 10
 _STYLES = {"pass": "bold green", "inconclusive": "bold yellow", "fail": "bold red"}
 
 
@@ -35,6 +43,10 @@ def show_verification(verification: Verification, title: str = "Verdict") -> Non
         out.print(f"  {sentence}", soft_wrap=True)
     if verification["rounds"]:
         out.print("", _worst_table(verification["lsps"]), "")
+    if (cuts := verification.get("failures")) is not None:
+        for sentence in failure_claim(cuts):
+            out.print(f"  {sentence}", soft_wrap=True)
+        out.print("", *([_cut_table(cuts), ""] if cuts else []))
 
 
 def _table(*headings: str) -> Table:
@@ -58,6 +70,24 @@ def _worst_table(lsps: Sequence[LspRow]) -> Table:
             Text.assemble(
                 (lsp["verdict"], _STYLES[lsp["verdict"]]), *(f"; {p}" for p in lsp["problems"])
             ),
+        )
+    return table
+
+
+def _cut_table(cuts: Sequence[FailureRow]) -> Table:
+    table = _table()
+    table.add_column("worst cuts" if len(cuts) > _CUTS_SHOWN else "cut", overflow="fold")
+    for column in ("repaired", "unprotected", "outage"):
+        table.add_column(column, justify="right", no_wrap=True)
+    table.add_column("verdict", overflow="fold")
+    for row in sorted(cuts, key=worst_cut_first)[:_CUTS_SHOWN]:
+        problem = first_problem(row)
+        table.add_row(
+            Text(f"{row['kind']} {row['name']}"),
+            f"{row['lsps_repaired']:,}",
+            f"{row['lsps_unprotected']:,}",
+            outage_text(row),
+            Text.assemble((row["verdict"], _STYLES[row["verdict"]]), problem and f"; {problem}"),
         )
     return table
 

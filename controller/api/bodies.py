@@ -143,6 +143,11 @@ class NoOptions(TypedDict):
     pass
 
 
+@with_config(_STRICT)
+class VerificationRequest(TypedDict, total=False):
+    failures: bool
+
+
 KNOWN_KEYS = frozenset(
     key
     for body in (MatchBody, HopBody, ConstraintsBody, LspRequest, LinkChange, LspChoice)

@@ -16,7 +16,7 @@ from ...traffic.guarantee import Guarantee
 from ...traffic.probing.results import Verification, withhold
 from ..pce.failures import Failure
 from . import answers
-from .bodies import NoOptions
+from .bodies import VerificationRequest
 from .service import Measuring, Reading, Service, named
 
 router = APIRouter(tags=["Measurements"])
@@ -24,31 +24,33 @@ router = APIRouter(tags=["Measurements"])
 
 @router.post("/verifications")
 async def verify(
-    service: Measuring, request: Request, body: NoOptions | None = None
+    service: Measuring, request: Request, body: VerificationRequest | None = None
 ) -> Verification:
     """Read each LSP's meter, then load all at once on congested links, and judge what arrives.
 
-    It is cancelled if the client leaves.
+    With `failures`, then cut each link in use in turn, and each node or group that is protected
+    against. It is cancelled if the client leaves.
     """
     left = threading.Event()
     watcher = asyncio.ensure_future(request.receive())  # with the body read, only a disconnect
     watcher.add_done_callback(lambda _: left.set())
     service.verifying = True
     try:
-        return await run_in_threadpool(_verify, service, left)
+        return await run_in_threadpool(_verify, service, left, (body or {}).get("failures", False))
     finally:
         service.verifying = False
         watcher.cancel()
 
 
-def _verify(service: Service, left: threading.Event) -> Verification:
+def _verify(service: Service, left: threading.Event, failures: bool) -> Verification:
     def progress(step: str, done: float, total: float) -> None:
         if left.is_set():
             raise HTTPException(499, "the client left, so the verification was cancelled")
 
     lab, server = service.require_lab("a verification"), service.server
     missing, guarantees = server.missing_switches(), server.guarantees()
-    verification = lab.verify([] if missing else guarantees, progress)
+    with server.cutting() if failures else nullcontext() as cuts:
+        verification = lab.verify([] if missing else guarantees, cuts, progress)
     # The lock holds back clients, but not a link or a switch that fails by itself.
     if missing := missing or server.missing_switches():
         why = f"The switches of {named(missing)} are missing; run it again when they are back."

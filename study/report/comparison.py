@@ -15,6 +15,7 @@ from .admission import (
     rejected_plot,
     totals_plot,
 )
+from .cuts import cut_section
 from .guarantees import guarantee_finding, guarantee_section
 from .links import map_section
 from .page import Page, Section, Table
@@ -52,10 +53,11 @@ def comparison_page(document: Study, network: Network) -> Page:
     if verified := [result for result in results if "verification" in result]:
         verdict = guarantee_finding(verified)
         findings.insert(verdict.tone == "pass", verdict)  # bad news goes first
-        sections += [
-            guarantee_section(r["algorithm"], stems[r["algorithm"]], r["verification"])
-            for r in verified
-        ]
+        for result in verified:
+            name, check = result["algorithm"], result["verification"]
+            sections.append(guarantee_section(name, stems[name], check))
+            if cuts := check.get("failures"):
+                sections.append(cut_section(name, stems[name], cuts, network))
     who = listed(names) if len(names) <= 3 else f"{len(names)} algorithms"
     return Page(
         f"{who} on {document['network']}",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, cast
 
 from ...topologies.units import counted, format_rate
-from ...traffic.probing.claims import claim, method, share_text
+from ...traffic.probing.claims import claim, failure_claim, method, share_text
 from ...traffic.probing.results import (
     FAIL,
     INCONCLUSIVE,
@@ -42,7 +42,9 @@ def guarantee_finding(results: Sequence[Result]) -> Finding:
     else:
         headline = "A guarantee was broken."
     details = (
-        " ".join([f"{name}: {claim(check)}", *check["reasons"]]) for name, check in checks.items()
+        " ".join([f"{name}: {claim(check)}", *check["reasons"]])
+        + (f" {failure_claim(check['failures'])[0]}" if "failures" in check else "")
+        for name, check in checks.items()
     )
     return Finding(headline, " ".join(details), verdict)
 

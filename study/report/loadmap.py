@@ -7,6 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,7 +17,6 @@ from matplotlib.colors import Normalize, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import PercentFormatter
 
 from ...topologies import Network
 from ...topologies.layout import Points, node_spacing, positions
@@ -31,6 +31,17 @@ _ALL_NAMED = 80
 _CANDIDATES = 300
 _MOST_NAMES = 20
 _MOST_HIDDEN = 6
+
+
+class Key(NamedTuple):
+    """What the colours mean."""
+
+    title: str
+    top: float  # the value of a load of 1
+    unit: str
+
+
+_LOAD_KEY = Key("capacity reserved (grey: none)", 100, "%")
 
 
 class LoadMap:
@@ -54,12 +65,12 @@ class LoadMap:
         # Where most nodes send or receive, marking them tells nothing.
         self.ends = ends if len(ends) <= 0.7 * count else set()
 
-    def figure(self, loads: Sequence[float], down: Collection[int]) -> Figure:
+    def figure(self, loads: Sequence[float], down: Collection[int], key: Key = _LOAD_KEY) -> Figure:
         height = self._height + _KEY_HEIGHT
         figure = Figure(figsize=(self._width / 72, height / 72))
         self.draw(figure.add_axes((0, _KEY_HEIGHT / height, 1, self._height / height)), loads, down)
         key_width = 150 / self._width
-        draw_key(figure.add_axes(((1 - key_width) / 2, 27 / height, key_width, 5 / height)))
+        draw_key(figure.add_axes(((1 - key_width) / 2, 27 / height, key_width, 5 / height)), key)
         return figure
 
     def draw(self, axes: Axes, loads: Sequence[float], down: Collection[int]) -> None:
@@ -175,12 +186,13 @@ class LoadMap:
         return names
 
 
-def draw_key(axes: Axes) -> None:
-    """Fill `axes` with the scale of loads."""
+def draw_key(axes: Axes, meaning: Key = _LOAD_KEY) -> None:
+    """Fill `axes` with the scale of colours."""
     scale = ScalarMappable(Normalize(0, 1), LOAD_COLOURS)
-    key = axes.figure.colorbar(scale, axes, orientation="horizontal", format=PercentFormatter(1))
-    key.set_label("capacity reserved (grey: none)", fontsize=7.5, labelpad=2)
-    key.set_ticks([0, 0.25, 0.5, 0.75, 1])
+    key = axes.figure.colorbar(scale, axes, orientation="horizontal")
+    key.set_label(meaning.title, fontsize=7.5, labelpad=2)
+    ticks = [0, 0.25, 0.5, 0.75, 1]
+    key.set_ticks(ticks, labels=[f"{tick * meaning.top:g}{meaning.unit}" for tick in ticks])
     key.outline.set_visible(False)
     if key.solids:
         key.solids.set(rasterized=False, edgecolor="face")

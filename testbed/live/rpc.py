@@ -7,7 +7,7 @@ from multiprocessing.connection import Client, Connection, Listener
 from typing import Any
 
 from ...topologies import MachineError, MplslabError
-from ...traffic.guarantee import Guarantee
+from ...traffic.guarantee import Cut, Guarantee
 from ...traffic.probing.results import Trace, Verification
 from ..network.ovs import private_folder
 from ..sandbox.launch import Progress, progress_over
@@ -66,8 +66,13 @@ class RemoteLab:
     def set_link_capacity(self, arc_id: int, capacity: int) -> None:
         call("set_link_capacity", arc_id, capacity)
 
-    def verify(self, guarantees: Sequence[Guarantee], progress: Progress) -> Verification:
-        verification: Verification = call("verify", guarantees, progress=progress)
+    def verify(
+        self, guarantees: Sequence[Guarantee], cuts: Sequence[Cut] | None, progress: Progress
+    ) -> Verification:
+        try:
+            verification: Verification = call("verify", guarantees, cuts, progress=progress)
+        finally:
+            call("wait_for_measurement")  # one that was cancelled may have a cut to mend
         return verification
 
     def trace(self, guarantee: Guarantee) -> Trace:

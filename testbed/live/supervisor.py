@@ -12,7 +12,7 @@ from functools import partial
 
 from ...controller.daemon import Settings
 from ...topologies import MachineError, MplslabError
-from ...traffic.guarantee import Guarantee
+from ...traffic.guarantee import Cut, Guarantee
 from ...traffic.probing.results import Trace, Verification
 from ..network.ovs import private_folder
 from ..network.testbed import Testbed
@@ -50,6 +50,7 @@ class Supervisor:
                 "set_link_up": testbed.set_link_up,
                 "set_link_capacity": testbed.set_link_capacity,
                 "verify": self._verify,
+                "wait_for_measurement": self._wait_for_measurement,
                 "trace": self._trace,
                 "shut_down": lambda: threading.Timer(
                     _LAST_REPLY_SECONDS, self._stopping.set
@@ -64,10 +65,16 @@ class Supervisor:
                 raise MachineError(f"the route server ended at its start, with status {status}")
             print("The route server ended; starting it again.", file=sys.stderr, flush=True)
 
-    def _verify(self, guarantees: Sequence[Guarantee], progress: Progress) -> Verification:
+    def _verify(
+        self, guarantees: Sequence[Guarantee], cuts: Sequence[Cut] | None, progress: Progress
+    ) -> Verification:
         with self._measuring:
             self._testbed.last_loaded = time.monotonic()  # by the user's traffic, for all we know
-            return Verifier(self._testbed, guarantees, progress=progress).run()
+            return Verifier(self._testbed, guarantees, progress=progress, cuts=cuts).run()
+
+    def _wait_for_measurement(self) -> None:
+        with self._measuring:
+            pass
 
     def _trace(self, guarantee: Guarantee) -> Trace:
         with self._measuring:

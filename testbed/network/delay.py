@@ -1,7 +1,7 @@
 """Propagation delay on wires: by netem, or by a process where the kernel has no netem.
 
-Either takes the place of a lane's mirror, so a packet is delayed first and shaped after. It still
-shows on the near inner end as it leaves the switch, and the queues count what they did before.
+Either takes the place of a lane's mirror, so a packet is delayed first and shaped after. The
+queues count what they did before.
 """
 
 import errno

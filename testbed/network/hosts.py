@@ -5,6 +5,7 @@ import fcntl
 import socket
 import struct
 import subprocess
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -16,6 +17,8 @@ from ...controller.portmap import Site
 _SIOCETHTOOL, _SIOCGIFFLAGS = 0x8946, 0x8913
 _IFF_UP, _IFF_RUNNING = 0x1, 0x40
 _ETHTOOL_STXCSUM = 0x17
+# The kernel may take a second to report a carrier.
+_LINK_SECONDS = 2
 
 
 @contextmanager
@@ -34,15 +37,19 @@ def on_host(pid: int) -> Iterator[None]:
 
 def interface_trouble(pid: int, interface: str) -> str | None:
     """Say why a host cannot send or receive, if it cannot."""
-    try:
-        with on_host(pid), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as control:
-            answer = fcntl.ioctl(control, _SIOCGIFFLAGS, struct.pack("16s24x", interface.encode()))
-    except OSError:
-        return "is gone"
-    flags = struct.unpack_from("H", answer, 16)[0]
-    if not flags & _IFF_UP:
-        return f"is down: run `ip link set {interface} up` there"
-    return None if flags & _IFF_RUNNING else "has no link to its switch"
+    request, deadline = struct.pack("16s24x", interface.encode()), time.monotonic() + _LINK_SECONDS
+    while time.monotonic() < deadline:
+        try:
+            with on_host(pid), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as control:
+                (flags,) = struct.unpack_from("H", fcntl.ioctl(control, _SIOCGIFFLAGS, request), 16)
+        except OSError:
+            return "is gone"
+        if not flags & _IFF_UP:
+            return f"is down: run `ip link set {interface} up` there"
+        if flags & _IFF_RUNNING:
+            return None
+        time.sleep(0.02)
+    return "has no link to its switch"
 
 
 def silence_ipv6(scopes: Iterable[str] = ("all", "default")) -> None:

@@ -1,6 +1,7 @@
 """Build a network in Mininet, inside a sandbox, and work its wires."""
 
 import math
+from collections.abc import Collection
 from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any
@@ -133,8 +134,16 @@ class Testbed:
         return on_host(self.hosts[node].pid)
 
     def set_link_up(self, arc_id: int, up: bool) -> None:
+        self.set_links_up([arc_id], up)
+
+    def set_links_up(self, arc_ids: Collection[int], up: bool) -> None:
+        cables = {min(self.network.both_directions(arc)) for arc in arc_ids}
         with IPRoute() as netlink:
-            wires.set_wire_up(netlink, self.lanes[arc_id], up)
+            for arc in sorted(cables):
+                self._set_wire_up(netlink, self.lanes[arc], up)
+
+    def _set_wire_up(self, netlink: IPRoute, lane: wires.Lane, up: bool) -> None:
+        wires.set_wire_up(netlink, lane, up)
 
     def rescale(self, scale: float) -> None:
         """Shape every wire for another scale, at the network's own capacities."""
@@ -161,13 +170,16 @@ class Testbed:
             raise MachineError(cause)
         return tend_switch_sockets(self.daemon.pid)
 
-    def drops(self) -> Drops:
+    def drops(self, cut: Collection[int] = ()) -> Drops:
+        """Count what was lost so far, but for what was sent into the wires of `cut`."""
         with IPRoute() as netlink:
             guaranteed, best_effort = wires.queue_drops(netlink)
         # Under the plugin the machine has other interfaces, which are none of our business.
         ends = (end for lane in self.lanes.values() for end in (lane.near, lane.far))
         ours = {name for end in ends for name in (end.port, end.inner)}
         not_sent = {n: count for n, count in packets_not_sent().items() if self.daemon or n in ours}
+        for end in (end for arc in cut for end in (self.lanes[arc].near, self.lanes[arc].far)):
+            not_sent[end.port] = not_sent[end.inner] = 0
         return Drops(
             {arc: guaranteed[lane.far.index] for arc, lane in self.lanes.items()},
             {arc: best_effort[lane.far.index] for arc, lane in self.lanes.items()},

@@ -48,13 +48,10 @@ class AttachedTestbed(Testbed):
     def tend_switches(self) -> dict[str, int]:
         return tend_switch_sockets(self._parts.switch_daemon_pid)
 
-    def set_link_up(self, arc_id: int, up: bool) -> None:
+    def _set_wire_up(self, netlink: IPRoute, lane: Lane, up: bool) -> None:
         """Do as Mininet's `link` command does, so that either can undo the other."""
-        lane = self.lanes[arc_id]
-        with IPRoute() as netlink:
-            for end in (lane.near, lane.far):
-                index = socket.if_nametoindex(end.port)
-                netlink.link("set", index=index, state="up" if up else "down")
+        for end in (lane.near, lane.far):
+            netlink.link("set", index=socket.if_nametoindex(end.port), state="up" if up else "down")
 
 
 def attend(

@@ -42,16 +42,16 @@ class Departures:
 
 
 class Wiring:
-    """A packet shows on a wire's inner end as it leaves a switch, and on the next one's port."""
+    """A packet shows on a switch's port as it leaves, and on the wire's far end after its queue."""
 
     def __init__(self, network: Network, lanes: Mapping[int, Lane]) -> None:
         self.leaving: dict[str, tuple[int | None, str, str]] = {}
         self.reaching: dict[str, int] = {}
         for arc in network.arcs:
             lane = lanes[arc.id]
-            self.leaving[lane.near.inner] = (arc.id, arc.source, arc.target)
-            self.leaving.setdefault(lane.far.inner, (None, arc.target, arc.source))
-            self.reaching[lane.far.port] = arc.id
+            self.leaving[lane.near.port] = (arc.id, arc.source, arc.target)
+            self.leaving.setdefault(lane.far.port, (None, arc.target, arc.source))
+            self.reaching[lane.far.inner] = arc.id
 
     def frames(self, captured: Sequence[Captured], tags: Tags) -> list[tuple[float, str, bytes]]:
         """Return the time, link and bytes of each traced packet that left a switch."""
@@ -88,7 +88,9 @@ def match_captures(
         tag, number, _ = stamp_of(seen.frame, label_count(seen.frame))
         if seen.interface in wiring.leaving and np.isnan(passed[number]):
             passed[number] = seen.time
-        if tag == tags.traced:
+        if tag == tags.traced and (
+            seen.interface in wiring.leaving or seen.interface in wiring.reaching
+        ):
             trails[number].append(seen)
 
     lsps: dict[int, Probes] = {}

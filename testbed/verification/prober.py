@@ -2,14 +2,15 @@
 
 import selectors
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import ExitStack
 from functools import cache
+from socket import if_nametoindex
 
-from ...traffic.guarantee import FULL_FRAME, Guarantee, wire_bps
+from ...traffic.guarantee import FULL_FRAME, Guarantee, longest_wait, refill_seconds, wire_bps
 from ...traffic.probing.capture import Captured, Tap
 from ...traffic.probing.evidence import Evidence
-from ...traffic.probing.pacer import pace
+from ...traffic.probing.pacer import Alarm, pace
 from ...traffic.probing.packets import (
     STAMP,
     STAMP_OFFSET,
@@ -57,12 +58,29 @@ class Prober:
     def __exit__(self, *_: object) -> None:
         self._taps.close()
 
+    def let_settle(self, positions: Iterable[int], tick: Callable[[float], object]) -> None:
+        """Wait until buckets are full and queues empty: else an LSP would lose packets unfairly."""
+        lsps, capacity = [self._guarantees[n] for n in positions], self._testbed.capacity_bps
+        waits = [refill_seconds(lsp.reserved_bps) for lsp in lsps]
+        waits += [longest_wait(capacity[arc]) for lsp in lsps for arc in lsp.links]
+        settled = self._testbed.last_loaded + max(waits, default=0)
+        while (left := settled - time.monotonic()) > 0:
+            tick(0)
+            time.sleep(min(left, 0.1))
+
     def trial(
-        self, schedule: Schedule, tick: Callable[[float], object], *, arrivals: bool = True
+        self,
+        schedule: Schedule,
+        tick: Callable[[float], object],
+        *,
+        arrivals: bool = True,
+        alarm: Alarm | None = None,
+        cut: Collection[int] = (),
     ) -> Evidence:
         """Send the packets, calling `tick(share done)` on the way.
 
-        Without `arrivals` they are watched only as far as their first wire.
+        Without `arrivals` they are watched only as far as their first wire. What the wires of
+        the arcs in `cut` lose is not held against the machine.
         """
         tags, departures = Tags(), Departures.of(schedule)
         send = self._sender(departures, tags, tick)
@@ -84,11 +102,11 @@ class Prober:
             on_wires.extend(seen)
             return bool(ready or seen)
 
-        before = self._testbed.drops()
+        before = self._testbed.drops(cut)
         self._testbed.delays.take_lateness()
-        paced = pace(departures.due[departures.order].tolist(), send, collect)
+        paced = pace(departures.due[departures.order].tolist(), send, collect, alarm)
         self._drain(collect, queues=arrivals)
-        drops = self._testbed.drops().since(before)
+        drops = self._testbed.drops(cut).since(before)
         for node in self._hosts:
             self._testbed.require_host(node)
 
@@ -131,7 +149,7 @@ class Prober:
         for position, stream in departures.schedule.streams.items():
             tick(0)
             guarantee = self._guarantees[position]
-            wire = self._testbed.lanes[guarantee.links[0]].near.index & 0xFFFF
+            wire = if_nametoindex(self._testbed.lanes[guarantee.links[0]].near.port) & 0xFFFF
             from_host = self._hosts[guarantee.source].socket.send
             tag = tags.metered if stream.burst else tags.plain
             lsp_steps += [

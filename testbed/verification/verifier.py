@@ -5,18 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from ...topologies import MachineError
-from ...traffic.guarantee import (
-    ETHERNET_HEADER,
-    MINIMUM_DELIVERY,
-    Guarantee,
-    longest_wait,
-    refill_seconds,
-)
+from ...traffic.guarantee import ETHERNET_HEADER, Cut, Guarantee
 from ...traffic.probing.budget import DEFAULT_PACKET_BUDGET, loads_of
 from ...traffic.probing.evidence import Evidence
 from ...traffic.probing.iperf import choose_sample
 from ...traffic.probing.pacer import GIVE_UP_SECONDS
 from ...traffic.probing.plan import (
+    ATTEMPTS,
     LONGEST_METER_WINDOW,
     Round,
     TooMuchTraffic,
@@ -25,17 +20,15 @@ from ...traffic.probing.plan import (
     plan_rounds,
 )
 from ...traffic.probing.queues import read_links
-from ...traffic.probing.results import FAIL, INCONCLUSIVE, PASS, Trace, Verification, worst
+from ...traffic.probing.results import INCONCLUSIVE, PASS, Trace, Verification, worst
 from ...traffic.probing.schedule import Schedule, schedule_meters, schedule_round, schedule_trace
 from ...traffic.probing.summary import Summary, hop_rows
-from ...traffic.probing.verdict import Finding, as_planned, judge_load, judge_meter
+from ...traffic.probing.verdict import as_planned, disturbed, judge_load, judge_meter
 from ..network.testbed import Testbed
 from ..sandbox.launch import Progress, no_progress
+from .failures import CutTester
 from .iperf_check import check_with_iperf
 from .prober import Prober
-
-# What the machine disturbed is sent again; what failed never is.
-_ATTEMPTS = 3
 
 
 class _FellBehind(Exception):
@@ -51,6 +44,7 @@ class Verifier:
     packet_size: int = 1500
     budget: float = DEFAULT_PACKET_BUDGET
     progress: Progress = no_progress
+    cuts: Sequence[Cut] | None = None  # to make one by one, once all else has passed
     # The traced packets as the wires carried them, in the last round.
     wire_frames: list[tuple[float, str, bytes]] = field(default_factory=list, init=False)
 
@@ -61,6 +55,7 @@ class Verifier:
 
     def run(self) -> Verification:
         summary = self._summary
+        summary.failures = None if self.cuts is None else []
         try:
             if self.guarantees:
                 self._measure()
@@ -88,13 +83,15 @@ class Verifier:
                 self._load(prober, replace(round_, greedy=greedy), self._ticker(step))
             if summary.write_up()["verdict"] == PASS:
                 self._second_opinion(prober)
+            if self.cuts and summary.write_up()["verdict"] == PASS:
+                self._cut(prober, self.cuts, rounds[0])
 
     def _read_meters(self, prober: Prober) -> None:
         """Read all, then again and for longer those that were not read to the resolution."""
         meters, trouble = self._summary.meters, None
         rates = [guarantee.reserved_bps for guarantee in self.guarantees]
         windows = dict(enumerate(map(meter_window, rates)))
-        for attempt in range(1, _ATTEMPTS + 1):
+        for attempt in range(1, ATTEMPTS + 1):
             tick = self._ticker(f"Reading {len(windows):,} meters" + " again" * (attempt > 1))
             schedule = schedule_meters(self.guarantees, windows, self.budget)
             evidence = self._trial(prober, schedule, tick, arrivals=False)
@@ -114,10 +111,14 @@ class Verifier:
 
     def _load(self, prober: Prober, round_: Round, tick: Callable[[float], None]) -> None:
         summary, schedule = self._summary, schedule_round(self.guarantees, round_)
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(ATTEMPTS):
             summary.repeats += attempt > 0
             evidence = self._trial(prober, schedule, tick)
-            findings = judge_round(self.testbed, self.guarantees, round_, evidence)
+            links = read_links(self.guarantees, self.testbed.capacity_bps, round_, evidence)
+            findings = [
+                judge_load(self.testbed.network, guarantee, position, round_, evidence, links)
+                for position, guarantee in enumerate(self.guarantees)
+            ]
             if not disturbed(findings, round_, evidence):
                 break
         self.wire_frames = prober.wire_frames
@@ -130,13 +131,23 @@ class Verifier:
     def _second_opinion(self, prober: Prober) -> None:
         tick = self._ticker("Checking a sample with iperf3")
         sample = choose_sample(self.guarantees)
-        for _ in range(_ATTEMPTS):
-            let_settle(self.testbed, sample, tick)
+        for _ in range(ATTEMPTS):
+            prober.let_settle(map(self.guarantees.index, sample), tick)
             self._summary.iperf = check_with_iperf(
                 self.testbed, prober, sample, self._frame_bytes, self.budget, tick
             )
             if worst(row["verdict"] for row in self._summary.iperf) != INCONCLUSIVE:
                 break
+
+    def _cut(self, prober: Prober, cuts: Sequence[Cut], intact: Round) -> None:
+        summary = self._summary
+        summary.failures = rows = []
+        tester = CutTester(self.testbed, prober, self.guarantees, intact, self.budget)
+        for number, cut in enumerate(cuts, 1):
+            step = f"Failing {cut.kind} {cut.name}, {number} of {len(cuts)}"
+            rows.append(tester.test(cut, self._ticker(step)))
+        summary.repeats += tester.repeats
+        summary.overloaded |= tester.overloaded
 
     def _trial(
         self,
@@ -145,7 +156,7 @@ class Verifier:
         tick: Callable[[float], None],
         arrivals: bool = True,
     ) -> Evidence:
-        let_settle(self.testbed, [self.guarantees[n] for n in schedule.streams], tick)
+        prober.let_settle(schedule.streams, tick)
         try:
             return prober.trial(schedule, tick, arrivals=arrivals)
         finally:
@@ -155,40 +166,10 @@ class Verifier:
         return lambda share: self.progress(step, share, 1)
 
 
-def let_settle(
-    testbed: Testbed, guarantees: Sequence[Guarantee], tick: Callable[[float], None]
-) -> None:
-    """Wait until buckets are full and queues empty: else an LSP would lose packets unfairly."""
-    waits = [refill_seconds(guarantee.reserved_bps) for guarantee in guarantees]
-    waits += [longest_wait(testbed.capacity_bps[arc]) for g in guarantees for arc in g.links]
-    settled = testbed.last_loaded + max(waits, default=0)
-    while (left := settled - time.monotonic()) > 0:
-        tick(0)
-        time.sleep(min(left, 0.1))
-
-
-def judge_round(
-    testbed: Testbed, guarantees: Sequence[Guarantee], round_: Round, evidence: Evidence
-) -> list[Finding]:
-    links = read_links(guarantees, testbed.capacity_bps, round_, evidence)
-    return [
-        judge_load(testbed.network, guarantee, position, round_, evidence, links)
-        for position, guarantee in enumerate(guarantees)
-    ]
-
-
-def disturbed(findings: Sequence[Finding], round_: Round, evidence: Evidence) -> bool:
-    """Tell whether nothing failed, and the machine is why the round shows too little."""
-    if any(finding.verdict == FAIL for finding in findings):
-        return False
-    missing = MINIMUM_DELIVERY - min(finding.sustained for finding in findings)
-    return bool(evidence.trouble) or 0 < missing < evidence.stall / round_.window
-
-
 def trace(testbed: Testbed, guarantee: Guarantee) -> Trace:
     """Send one packet down an LSP, and tell where it was seen."""
     with Prober(testbed, [guarantee]) as prober:
-        (journey,) = prober.trial(schedule_trace(), lambda _: None).lsps[0].journeys
+        (journey,) = prober.trial(schedule_trace([0]), lambda _: None).lsps[0].journeys
     return {
         "delivered": journey.delivered,
         "as_planned": as_planned(journey, guarantee),

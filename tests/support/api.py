@@ -36,7 +36,7 @@ class PaperLab:
     def set_link_capacity(self, arc_id, capacity):
         self.capacities[arc_id] = capacity
 
-    def verify(self, guarantees, progress):
+    def verify(self, guarantees, cuts, progress):
         self.progress = progress
         self.meanwhile()
         network, verdicts = self.server.network, self.verdicts

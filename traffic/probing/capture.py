@@ -18,7 +18,7 @@ _BUFFER_BYTES = 64 << 20
 _LONGEST_FRAME = 2048
 _BPF_LOAD_WORD, _BPF_LOAD_HALF, _BPF_AND, _BPF_SAVE = 0x20, 0x28, 0x54, 0x07
 _BPF_JUMP_IF_EQUAL, _BPF_JUMP_IF_SAVED, _BPF_RETURN = 0x15, 0x1D, 0x06
-_BPF_INTERFACE_INDEX = 0xFFFFF008
+_BPF_PACKET_TYPE, _BPF_INTERFACE_INDEX = 0xFFFFF004, 0xFFFFF008
 
 
 class Captured(NamedTuple):
@@ -28,13 +28,18 @@ class Captured(NamedTuple):
 
 
 class Tap:
-    """A packet socket in the present network namespace: on one interface, or on all."""
+    """A packet socket in the present network namespace: for what one interface receives, or for
+    what all of them send.
+
+    Only sending is timed afresh: a mirrored packet keeps its time of arrival through a queue.
+    """
 
     def __init__(self, interface: str | None = None) -> None:
+        self._outgoing = interface is None
         protocol = 0 if interface else socket.htons(_ETH_P_ALL)
         self.socket = socket.socket(socket.AF_PACKET, socket.SOCK_RAW, protocol)
         self.watch([])
-        self.socket.setsockopt(_SOL_PACKET, _PACKET_IGNORE_OUTGOING, 1)
+        self.socket.setsockopt(_SOL_PACKET, _PACKET_IGNORE_OUTGOING, not self._outgoing)
         self.socket.setsockopt(socket.SOL_SOCKET, _SO_RCVBUFFORCE, _BUFFER_BYTES)
         self.socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMPNS, 1)
         if interface:
@@ -47,6 +52,12 @@ class Tap:
         """
         keep = (_BPF_RETURN, 0, 0, _LONGEST_FRAME)
         program = []
+        if self._outgoing:
+            program += [
+                (_BPF_LOAD_WORD, 0, 0, _BPF_PACKET_TYPE),
+                (_BPF_JUMP_IF_EQUAL, 1, 0, socket.PACKET_OUTGOING),
+                (_BPF_RETURN, 0, 0, 0),
+            ]
         for depth in range(most_labels + 1):
             stamp = STAMP_OFFSET + depth * LABEL_BYTES
             program.append((_BPF_LOAD_WORD, 0, 0, stamp))

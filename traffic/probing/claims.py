@@ -1,9 +1,10 @@
 """What a verification showed, in the sentences that the terminal and the report share."""
 
 import math
+from collections.abc import Sequence
 
 from ...topologies.units import counted, number
-from .results import Verification
+from .results import FAIL, PASS, FailureRow, Verification, severity
 
 
 def share_text(share: float) -> str:
@@ -22,6 +23,48 @@ def claim(verification: Verification) -> str:
     least = f"{100 * (1 - resolution):.3g}%"
     owner = "is proven to get {} of its" if tested == 1 else "are proven to get {} of their"
     return f"{count} {owner.format(least)} bandwidth or more."
+
+
+def failure_claim(rows: Sequence[FailureRow]) -> list[str]:
+    if not rows:
+        return ["Nothing was cut."]
+    passed = sum(row["verdict"] == PASS for row in rows)
+    sentences = [f"{passed:,} of {counted(len(rows), 'cut')} passed, each made under full load."]
+    if timed := [row for row in rows if row["outage_ms"] is not None]:
+        outages = sorted(row["outage_ms"] or 0 for row in timed)
+        gap = max(row["longest_gap_ms"] or 0 for row in timed)
+        sentences.append(
+            f"Protected LSPs lost packets for {number(outages[len(outages) // 2])} ms at the "
+            f"median cut and {number(outages[-1])} ms at the worst; none that came back went "
+            f"without for more than {number(gap)} ms."
+        )
+    elif not any(row["lsps_repaired"] for row in rows):
+        sentences.append("No cut hit a protected LSP, so no backup was tested.")
+    if most := max(row["lsps_unprotected"] for row in rows):
+        sentences.append(
+            f"Without a backup, and so not judged: up to {counted(most, 'LSP')} a cut."
+        )
+    if backup := sum(row["backup_links"] for row in rows):
+        congested = sum(row["backup_links_congested"] for row in rows)
+        links = counted(backup, "backup link")
+        sentences.append(f"Over all cuts, best effort congested {congested:,} of {links}.")
+    return sentences
+
+
+def outage_text(row: FailureRow) -> str:
+    if row["outage_ms"] is not None:
+        return f"{number(row['outage_ms'])} ms"
+    return "did not end" if row["lsps_repaired"] and row["verdict"] == FAIL else "-"
+
+
+def first_problem(row: FailureRow) -> str:
+    if not row["lsps"]:
+        return row["reason"] or ""
+    return f"LSP {row['lsps'][0]['id']}: {'; '.join(row['lsps'][0]['problems'])}"
+
+
+def worst_cut_first(row: FailureRow) -> tuple[int, float]:
+    return -severity(row["verdict"]), -(row["outage_ms"] or 0)
 
 
 def method(verification: Verification) -> list[str]:

@@ -15,6 +15,9 @@ _CHORE_INTERVAL = 0.02
 # Further behind than this the trial is worthless, so it ends.
 GIVE_UP_SECONDS = 1.5
 
+# A time of the schedule, and what to call then. It must not take long.
+Alarm = tuple[float, Callable[[], object]]
+
 
 @dataclass(frozen=True)
 class Paced:
@@ -38,7 +41,10 @@ def _undisturbed() -> Iterator[None]:
 
 
 def pace(
-    times: Sequence[float], send: Callable[[int], object], chore: Callable[[float], object]
+    times: Sequence[float],
+    send: Callable[[int], object],
+    chore: Callable[[float], object],
+    alarm: Alarm | None = None,
 ) -> Paced:
     """Call `send(n)` at `times[n]`, and `chore(share done)` fifty times a second in between."""
     sent_at: list[float] = []
@@ -48,7 +54,10 @@ def pace(
         origin, next_chore = clock() - min(times[0], 0), -math.inf
         while (done := len(sent_at)) < len(times) and worst <= GIVE_UP_SECONDS:
             now = clock() - origin
-            if now >= next_chore:
+            if alarm and now >= alarm[0]:
+                alarm[1]()
+                alarm = None
+            elif now >= next_chore:
                 chore(done / len(times))
                 next_chore = clock() - origin + _CHORE_INTERVAL
             elif now < times[done]:

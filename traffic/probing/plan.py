@@ -35,6 +35,8 @@ LEAD_IN_SECONDS = 1.0
 SHORTEST_WINDOW, LONGEST_WINDOW = 4, 30
 LONGEST_METER_WINDOW = 40
 _PACKETS_PER_LSP = 8
+# What the machine disturbed is sent again; what failed never is.
+ATTEMPTS = 3
 # A load this far past the budget is not even tried.
 _HOPELESS = 8
 # The bursts of greedy LSPs must have left the queues after this share of the window.

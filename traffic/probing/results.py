@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from typing import Final, Literal, cast
+from typing import Final, Literal, NotRequired, cast
 
 from typing_extensions import TypedDict
 
@@ -98,6 +98,31 @@ class IperfRow(TypedDict):
     problem: str | None
 
 
+class LspProblems(TypedDict):
+    id: int
+    verdict: Verdict
+    problems: list[str]
+
+
+class FailureRow(TypedDict):
+    """One cut. The times are null if it hit no protected LSP, or if one never came back."""
+
+    kind: str
+    name: str
+    links: list[int]
+    verdict: Verdict
+    reason: str | None
+    outage_ms: float | None
+    longest_gap_ms: float | None
+    resolution: float | None
+    lsps_tested: int
+    lsps_repaired: int
+    lsps_unprotected: int
+    backup_links: int
+    backup_links_congested: int
+    lsps: list[LspProblems]
+
+
 class Tally(TypedDict):
     """A two-way LSP counts once. The resolutions are null if no LSP is proven."""
 
@@ -124,6 +149,7 @@ class Verification(Tally):
     greed: int
     lsps: list[LspRow]
     iperf3: list[IperfRow]
+    failures: NotRequired[list[FailureRow]]
 
 
 def worst_first(lsp: LspRow) -> tuple[int, float]:
@@ -137,8 +163,8 @@ def tally(lsps: Sequence[LspRow]) -> Tally:
     return {
         "lsps_tested": len({lsp["id"] for lsp in lsps}),
         "lsps_proven": len({lsp["id"] for lsp in proven}),
-        "resolution": _coarsest([1 - lsp["sustained_bps"] / lsp["reserved_bps"] for lsp in proven]),
-        "excess_resolution": _coarsest([share - 1 for share in most]),
+        "resolution": coarsest([1 - lsp["sustained_bps"] / lsp["reserved_bps"] for lsp in proven]),
+        "excess_resolution": coarsest([share - 1 for share in most]),
     }
 
 
@@ -148,12 +174,14 @@ def withhold(verification: Verification, lsp_ids: Collection[int], problem: str,
     for lsp in lsps:
         if lsp["id"] in lsp_ids:
             lsp.update({"verdict": INCONCLUSIVE, "problems": [problem]})
+    for row in verification.get("failures", ()):
+        row.update({"verdict": INCONCLUSIVE, "reason": problem, "resolution": None})
     verification["verdict"] = worst([INCONCLUSIVE, *(lsp["verdict"] for lsp in lsps)])
     others = verification["reasons"] if verification["verdict"] == FAIL else []
     verification["reasons"] = [why, *others]
     verification.update(cast(Verification, tally(lsps)))
 
 
-def _coarsest(shares: Sequence[float]) -> float | None:
+def coarsest(shares: Sequence[float]) -> float | None:
     """Round up to a thousandth. A shortfall within the minimum passes, however well it is seen."""
     return max(RESOLUTION, math.ceil(round(1000 * max(shares), 6)) / 1000) if shares else None

@@ -1,7 +1,7 @@
 """When each packet of a trial is due, in seconds from the opening of its window."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -44,8 +44,9 @@ class Schedule:
     floods: dict[int, Floats] = field(default_factory=dict)  # by arc
 
 
-def schedule_trace() -> Schedule:
-    return Schedule({0: Stream(np.zeros(1), np.array([128]), np.array([True]))})
+def schedule_trace(positions: Iterable[int]) -> Schedule:
+    one_packet = Stream(np.zeros(1), np.array([128]), np.array([True]))
+    return Schedule(dict.fromkeys(positions, one_packet))
 
 
 def schedule_floods(rates: Mapping[int, float], start: float, end: float) -> dict[int, Floats]:
@@ -68,7 +69,9 @@ def schedule_meters(
     return Schedule(streams)
 
 
-def schedule_round(guarantees: Sequence[Guarantee], round_: Round) -> Schedule:
+def schedule_round(
+    guarantees: Sequence[Guarantee], round_: Round, lead_in_bytes: Mapping[int, int] | None = None
+) -> Schedule:
     # With few LSPs more of their packets are traced, as those also time links and switches.
     traced = max(_TRACED_PER_LSP, int(_TRACED_PER_SECOND * round_.window / len(guarantees)))
     # LSPs that are alike get phases far apart: in step, their packets would come in bunches.
@@ -78,9 +81,11 @@ def schedule_round(guarantees: Sequence[Guarantee], round_: Round) -> Schedule:
         rate, phase = guarantee.reserved_bps, turn * _GOLDEN_RATIO % 1
         greedy = position in round_.greedy
         stream = _greedy(rate, round_) if greedy else _conforming(rate, round_, phase)
-        gap = 8 * round_.frame_bytes / rate
-        before = np.arange(int((LEAD_IN_SECONDS + stream.due[0]) / gap), 0, -1)
-        stream = _led_in(stream, stream.due[0] - before * gap, round_.frame_bytes)
+        size = (lead_in_bytes or {}).get(position, round_.frame_bytes)
+        gap = 8 * size / rate
+        opening = stream.due[0] if greedy else phase * gap
+        before = np.arange(int((LEAD_IN_SECONDS + opening) / gap), 0, -1)
+        stream = _led_in(stream, opening - before * gap, size)
         stream.traced[:: max(1, len(stream.due) // traced)] = True
         # A link's queue is judged at the end, when a meter drops most of a greedy LSP's packets.
         stream.traced[-1 - greedy * (2 * GREED + len(_falling(round_.frame_bytes))) :] = True

@@ -23,6 +23,7 @@ from .results import (
     INCONCLUSIVE,
     PASS,
     Delay,
+    FailureRow,
     HopRow,
     IperfRow,
     LspRow,
@@ -53,6 +54,7 @@ class Summary:
     queue_drops: Counter[int] = field(default_factory=Counter)
     repeats: int = 0
     iperf: list[IperfRow] = field(default_factory=list)
+    failures: list[FailureRow] | None = None  # None if no cuts were asked for
     doubts: list[str] = field(default_factory=list)  # why the verdict cannot be `pass`
     overloaded: bool = False
 
@@ -68,9 +70,10 @@ class Summary:
             doubts.append("Some LSPs could not be measured finely enough; see their problems.")
         verdicts: list[Verdict] = [INCONCLUSIVE if doubts else PASS]
         verdicts += [lsp["verdict"] for lsp in lsps] + [row["verdict"] for row in self.iperf]
-        return {
+        verdicts += [row["verdict"] for row in self.failures or ()]
+        verification: Verification = {
             "verdict": worst(verdicts),
-            "reasons": self._failures(lsps) + doubts,
+            "reasons": self._broken(lsps) + self._cuts_not_passed() + doubts,
             **tally(lsps),
             "overloaded": self.overloaded,
             "delay_ms": _delay([f.delays for _, findings in self.rounds for f in findings]),
@@ -86,9 +89,23 @@ class Summary:
             "greed": GREED,
             "lsps": lsps,
             "iperf3": self.iperf,
+            "failures": self.failures or [],
         }
+        if self.failures is None:
+            del verification["failures"]
+        elif shown := [row["resolution"] for row in self.failures if row["resolution"]]:
+            verification["resolution"] = max(verification["resolution"] or 0, *shown)
+        return verification
 
-    def _failures(self, lsps: Sequence[LspRow]) -> list[str]:
+    def _cuts_not_passed(self) -> list[str]:
+        rows = sorted(self.failures or (), key=lambda row: -severity(row["verdict"]))
+        return [
+            f"With {row['kind']} {row['name']} down, {row['reason']}."
+            for row in rows[:_LINKS_NAMED]
+            if row["reason"]
+        ]
+
+    def _broken(self, lsps: Sequence[LspRow]) -> list[str]:
         reasons = []
         if failed := {lsp["id"] for lsp in lsps if lsp["verdict"] == FAIL}:
             total = len({lsp["id"] for lsp in lsps})

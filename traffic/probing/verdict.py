@@ -1,7 +1,7 @@
 """Judge an LSP: its meter by a reading, and its delivery and path by a round under load."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -177,3 +177,11 @@ def judge_load(
         path_delay,
         strays[0] if strays else longest,
     )
+
+
+def disturbed(findings: Sequence[Finding], round_: Round, evidence: Evidence) -> bool:
+    """Tell whether nothing failed, and the machine is why the round shows too little."""
+    if any(finding.verdict == FAIL for finding in findings):
+        return False
+    missing = MINIMUM_DELIVERY - min(finding.sustained for finding in findings)
+    return bool(evidence.trouble) or 0 < missing < evidence.stall / round_.window

@@ -57,6 +57,18 @@ def test_a_verification_ends_with_the_route_server(bed):
         assert client.wait(60) == 3
 
 
+def test_a_cancelled_verification_mends_its_cut_and_moves_no_lsp(bed):
+    with client_for(bed.port) as api:
+        before = api.get("/lsps").json()
+        command = [*MPLSLAB, "verify", "--failures", "--port", str(bed.port)]
+        with subprocess.Popen(command) as client:
+            wait_until(lambda: not all(link["up"] for link in api.get("/links").json()), 90)
+            client.kill()
+        assert bed.command("trace", "kept", timeout=60).returncode == 0
+        assert all(link["up"] for link in api.get("/links").json())
+        assert api.get("/lsps").json() == before
+
+
 def test_a_host_whose_interface_is_down_is_named(bed):
     bed.run_on("d", "ip", "link", "set", "eth0", "down")
     traced, verified = bed.command("trace", "kept"), bed.command("verify")
