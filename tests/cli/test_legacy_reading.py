@@ -16,6 +16,7 @@ from mplslab.cli.commands.serve import ServerOptions
 from mplslab.cli.options.network import NetworkOptions
 from mplslab.controller.store.state_file import Store
 from mplslab.topologies import InputError, load_network
+from mplslab.topologies.load import load_legacy
 
 TABLE = "src\tdst\tcapacity\n1\t2\t100\n2\t1\t100\n2\t3\t40\n3\t2\t40\n"
 
@@ -63,3 +64,19 @@ def test_a_file_that_is_now_refused_opens_only_with_its_state(tmp_path):
         loaded(write(tmp_path, text), state)
     Store(state, load_network(write(tmp_path, text), layout="list")).close()
     assert len(loaded(write(tmp_path, text), state).nodes) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "nodes", "capacity"),
+    [
+        ("Capacities in Gbps\nfrom,to,bw\na,b,10\n", ("a", "b"), 10),
+        ("from,to,bw,unit\na,b,10,Gbps\n", ("a", "b"), 10),
+        ("from,to,port speed\na,b,10\n", ("a", "b"), 1000),
+        ("# node1 node2 weight\na b 10\n", ("b", "10"), 1000),
+        ("A, B, OC-48\nB, C, OC-3\n", ("B,", "C,"), 1000),
+    ],
+)
+def test_the_old_reading_repeats_the_old_mistakes(tmp_path, text, nodes, capacity):
+    old = load_legacy(write(tmp_path, text))
+    assert (old.nodes, old.arcs[0].capacity) == (nodes, capacity * 10**6)
+    assert old.arcs != load_network(write(tmp_path, text)).arcs

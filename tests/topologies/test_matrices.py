@@ -227,10 +227,13 @@ def test_a_series_is_told_by_its_shape_and_never_added_up(tmp_path, text):
     assert demands(tmp_path, NAMED, text) == {("A", "B"): 15, ("B", "C"): 2}
 
 
-def test_rows_that_differ_in_another_column_are_added_unless_called_snapshots(tmp_path):
-    text = "kind,src,dst,bw\nx,A,B,10\nx,B,C,1\ny,A,B,20\ny,B,C,3\n"
+@pytest.mark.parametrize(
+    "text",
+    ["kind,src,dst,bw\nx,A,B,10\ny,A,B,20\nx,B,C,1\ny,B,C,3\n", "A,B,10\nB,C,1\nA,B,20\nB,C,3\n"],
+)
+def test_repeats_with_no_sign_of_time_are_added_unless_called_snapshots(tmp_path, text):
     assert demands(tmp_path, NAMED, text) == {("A", "B"): 30, ("B", "C"): 4}
-    assert assumes(load(tmp_path, NAMED, demands=tmp_path / "d"), "'kind'", "--snapshot mean")
+    assert assumes(load(tmp_path, NAMED, demands=tmp_path / "d"), "added up", "--snapshot mean")
     assert demands(tmp_path, NAMED, text, snapshot="mean") == {("A", "B"): 15, ("B", "C"): 2}
 
 

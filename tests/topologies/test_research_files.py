@@ -192,6 +192,9 @@ def test_running_out_of_memory_names_the_file(tmp_path, monkeypatch):
     [
         "| from | to | capacity (Gbps) |\n|---|---|--:|\n| a | b | 10 |\n",
         "a b 10G # the trunk\n",
+        "from,to,bw,notes\na,b,10000,billed in Gbps\n",
+        "head end,tail end,max reservable bandwidth\na,b,10G\n",
+        '{"version": "3.1", "links": [{"source": "a", "target": "b", "capacity": 10000}]}',
         "a ,b ,10G \n",
         "# in Gbps\na,b,\uff11\uff10\n",
         "# format: src dst gbps\na b 10\n",
@@ -212,3 +215,9 @@ def test_one_link_of_ten_gigabits(tmp_path, text):
 
 def test_rows_below_a_footnote_are_not_lost(tmp_path):
     assert "line 4" in refusal(tmp_path, "from,to,bw\na,b,1\n\nNew York\nb,c,1\n")
+
+
+def test_another_programs_version_is_told_from_a_later_one_of_ours(tmp_path):
+    assert "another program's" in refusal(tmp_path, "version: 7\nlinks:\n- endpoints: [a, b]\n")
+    assert "another program's" in refusal(tmp_path, "version: 3.1\nlinks: [[a, b, 1]]\n")
+    assert "format version '7'" in refusal(tmp_path, "version: 7\nlinks: [[a, b, 1]]\n")

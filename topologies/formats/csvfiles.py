@@ -81,8 +81,9 @@ def _directions(table: Table) -> list[bool]:
     said: list[bool | None] = []
     if "direction" in table.columns:
         name = table.name("direction")
-        said = [values.is_one_way(name, row.cell("direction")) for row in table]
-        if None in said or "directed" in table.columns:
+        cells = [row.cell("direction") for row in table]
+        said = [bool(cell) and values.is_one_way(name, cell) for cell in cells]
+        if None in said or not any(cells) or "directed" in table.columns:
             table.source.notes.ignored("columns", [name])
             said = []
     if "directed" in table.columns:

@@ -82,6 +82,9 @@ def _other_snapshots(table: Table, pairs: list[Pair]) -> list[str]:
         block += row.number > above.number + 1  # after an empty line, a comment or the header
         blocks.append(f"block {block}")
     ways = {table.names[at]: [row.at(at) for row in rows] for at in table.unused()}
+    period = len(set(pairs))
+    if block == 1 and pairs == pairs[:period] * (len(pairs) // period):
+        ways[""] = [f"block {at // period + 1}" for at in range(len(pairs))]
     for name, times in (ways or {"": blocks}).items():
         # Each pair is once in a snapshot, and a snapshot has several.
         tells_apart = len(set(zip(pairs, times, strict=True))) == len(rows)
@@ -89,10 +92,8 @@ def _other_snapshots(table: Table, pairs: list[Pair]) -> list[str]:
             if not ways or source.choice("snapshot"):
                 source.notes.used("columns", [name])
                 return times
-            source.notes.add(
-                f"Rows that differ in {quoted(name)} are added up; if they are snapshots of a "
-                "series, give --snapshot mean."
-            )
+            which = f"Rows that differ in {quoted(name)}" if name else "The repeats of the list"
+            source.notes.add(f"{which} are added up; if they are a series, give --snapshot mean.")
             break
     return []
 

@@ -23,7 +23,7 @@ _DEMAND_FORMATS = "demands must be a list or a matrix in CSV or JSON, or SNDlib,
 _SIGNS = re.compile(
     r"""
     \A\s*(?:(?P<xml><[?!a-z])|(?P<json>(?://.*\n\s*)*+\{|\[\s*[\[{"\]]))
-    | \A(?:[ \t]*(?:\#.*)?\n)*+(?P<edgelist>[^\n{:]+[ \t,;]\{(?:'.*)?\}[ \t]*$)
+    | \A(?:[ \t]*(?:\#.*)?\n)*+(?P<edgelist>[^\n{:]+[ \t,;]\{(?:['"].*)?\}[ \t]*$)
     | ^[ \t]*(?:
         (?P<sndlib>\?SNDlib|(?:META|NODES|DEMANDS)[ \t]*\([ \t]*\)?[ \t]*$)
       | (?P<repetita>(?-i:NODES|DEMANDS)[ \t]+\d+[ \t]*$)

@@ -24,6 +24,7 @@ _ONE_CELL = re.compile(
     r"|(?:(?<=ospf)|(?<=igp)) (?=weight|cost|metric)",
     re.IGNORECASE,
 )
+_LEGACY_RATE = re.compile(r"[\d.,]+ ?([kmgt][a-z/]*)?")
 _END_COMMENT = re.compile(r"(?<=\w) +# .*")
 _ROCKETFUEL_NAME = re.compile(r"[^\s,]+,\+[^\s,]*\d")
 
@@ -235,16 +236,19 @@ class _Top:
             Header(n, d, split(line, d)) for n, line in self.lines for d in DELIMITERS if d in line
         ]
 
+        def is_data(row: Header) -> bool:
+            return len(row.names) == 3 and bool(_LEGACY_RATE.fullmatch(row.names[2].lower()))
+
         def known(row: Header) -> int:
             found = find_fields(row.names, self.fields, legacy=True).values()
             is_sentence = row.delimiter == " " and len(found) <= len(row.names) / 2
             letters = all(len(row.names[at]) == 1 for at in found)
-            return 0 if is_sentence or letters or self.is_data(row.names) else len(found)
+            return 0 if is_sentence or letters or is_data(row) else len(found)
 
         if rows and known(best := max(rows, key=known)) > 1:
             return best
         for row in rows:
-            if self.content and row.line == self.content[0][0] and self.is_data(row.names):
+            if self.content and row.line == self.content[0][0] and is_data(row):
                 return Header(row.line - 1, row.delimiter, list(self.fields[:3]))
         raise self.refusal()
 

@@ -56,7 +56,7 @@ _COMPOUNDS = {
     "source": re.compile(f"{_DEVICE}{_NEAR}|{_NEAR}{_DEVICE}+|local|{_DEVICE}"),
     "target": re.compile(f"{_DEVICE}{_FAR}|{_FAR}{_DEVICE}+|remote|peer|neighbou?r"),
     "capacity": re.compile(
-        "(?:max|total|installed|nominal)?(?:link|edge|arc|port|interface|if|line|circuit)?"
+        "(?:max|maximum|total|installed|nominal)?(?:reservable|link|edge|arc|port|interface|if|line|circuit)?"
         "(?:capacit(?:y|ies|é|à)|capacidade?|cap|bandwidths?|bw|speed|(?:bit)?rate)"
     ),
     "bandwidth": re.compile(

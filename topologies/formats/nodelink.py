@@ -56,7 +56,8 @@ def is_our_format(document: Any, legacy: bool) -> bool:
         return False
     fits = of_nodes <= set(NODE_KEYS) and of_links <= set(LINK_KEYS)
     if "version" in document:
-        return fits or document["version"] in map(str, VERSIONS)
+        version = str(document["version"]).removesuffix(".0")
+        return (fits and version.isdecimal()) or document["version"] in map(str, VERSIONS)
     names = {str(node.get("name") if isinstance(node, dict) else node) for node in nodes}
     by_name = not nodes or all(str(x.get("source")) in names for x in links if isinstance(x, dict))
     only_ours = {"pairs", "sizes", "directed", "back", "ports"} & (top | of_links)

@@ -21,6 +21,8 @@ TOTALS = ("total", "totals", "sum", "grand total", "summe", "gesamt")
 _ENDS = ("source", "target")
 _NAMES = (*_ENDS, "colours", "srlg", "label")
 _SAMPLE = 20
+# Any other remark beside a row is about that row.
+_ABOUT_ALL = re.compile(r"\b(?:all|values|figures|capacities|bandwidths|demands)\b", re.IGNORECASE)
 _RULE = re.compile(r":?[-=]{2,}:?")  # below a header in Markdown
 _DATE = re.compile(r"\d+\.\d\d?\.\d")
 
@@ -101,9 +103,8 @@ class Table:
             elif snapshots and column and all(is_time(cell) for _, cell in column):
                 self.snapshot_columns.append(at)
             else:
-                remarks = [(line, x) for line, x in column if " " in x and names_unit(x)]
-                # A remark further down is rather about its own row.
-                self.source.titles += [(f"line {n}", x) for n, x in remarks if n == top[0][0]]
+                remarks = [(line, x) for line, x in column if _ABOUT_ALL.search(x)]
+                self.source.titles += [(f"line {n}", x) for n, x in remarks if names_unit(x)]
 
     def _long_numbers(self, field: str) -> Iterator[str]:
         """Yield the numbers without a unit. Only long ones can be large, so spell only those."""

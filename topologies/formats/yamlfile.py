@@ -47,7 +47,10 @@ def read_tree(document: Value, draft: Draft) -> None:
         )
     # A later version may have other keys, so look at this one first.
     if version := keys.get("version"):
-        check_version(version.text("version"), version.place)
+        try:
+            check_version(version.text("version"), version.place)
+        except InputError as error:
+            raise _foreign(draft, keys) or error from None
     top = document.fields("a network", NETWORK_KEYS, 1)
 
     def listed(key: str) -> list[Value]:
@@ -77,6 +80,20 @@ def read_tree(document: Value, draft: Draft) -> None:
     _read_pairs(listed("pairs"), draft, units)
     draft.details["sizes"] = tuple(
         _rate(size, "a size", units.demands, allow_zero=False) for size in listed("sizes")
+    )
+
+
+def _foreign(draft: Draft, keys: Fields) -> InputError | None:
+    """Tell another program's file, which has a version of its own, from a later one of ours."""
+    links = keys["links"].content if "links" in keys else []
+    entries = [link.content for link in links] if isinstance(links, list) else [{}]
+    has_ends = all("source" in entry for entry in entries if isinstance(entry, dict))
+    if has_ends and keys["version"].text("version").isdecimal():
+        return None
+    remedy = "delete its version if the rest is mplslab's YAML, or " * has_ends + AS_CSV
+    return InputError(
+        f"{draft.source.name}: this seems to be another program's YAML, which is not a known "
+        f"network format; {remedy}"
     )
 
 
