@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..topologies import MplslabError
+from ..topologies import MachineError, MplslabError
 from ..topologies.output import return_caches
 from .commands import link, lsp, node, switch
 from .commands.algorithms import algorithms
@@ -86,6 +86,9 @@ def main() -> None:
     except MplslabError as error:
         note(f"mplslab: {error}")
         status = error.exit_status
+    except MemoryError:
+        note("mplslab: out of memory; free some, or try a smaller network or fewer requests")
+        status = MachineError.exit_status
     except (KeyboardInterrupt, typer.Abort):
         status = 130
     except Exception as error:

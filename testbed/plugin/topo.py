@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from mininet.log import warn
 from mininet.topo import Topo
 
 from ...controller.portmap import HOST_PREFIX_LENGTH, default_port_map
@@ -20,6 +21,8 @@ class NetworkTopo(Topo):  # type: ignore[misc]
     def build(self, network: str | Path | Network = "kl1", **options: Any) -> None:
         if not isinstance(network, Network):
             network = load_network(network, **options)
+            for assumption in network.assumptions:
+                warn(f"mplslab: {network.name}: {assumption}\n")
         elif options:
             raise InputError(f"NetworkTopo: give {', '.join(options)} to load_network instead")
         check_size(network, None)
