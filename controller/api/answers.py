@@ -196,17 +196,52 @@ class Network(TypedDict):
     algorithms: list[str]
 
 
+class ScenarioFlow(TypedDict):
+    name: str
+    protocol: str
+
+
+class ScenarioEvent(TypedDict):
+    at: float
+    text: str
+
+
+class ScenarioSample(TypedDict):
+    """For each flow, what arrived between the sample before and `time`; null if it was not on.
+
+    The delay is the mean, one way; for TCP, the sender's smoothed round trip.
+    """
+
+    time: float
+    rates: list[float | None]
+    delays_ms: list[float | None]
+
+
+class Scenario(TypedDict):
+    """Times are seconds from its start."""
+
+    title: str
+    description: str
+    duration: float
+    state: Literal["waiting", "playing", "over"]
+    flows: list[ScenarioFlow]
+    events: list[ScenarioEvent]
+    samples: list[ScenarioSample]
+
+
 class Status(TypedDict):
     """`revision` counts events, anew from each `started`; `testbed` is false under `serve`.
 
     `port` is the one that the server listens on, which a client may reach by another.
     `verified` is when the latest verification ended.
+    `scenario` is true under `play`.
     """
 
     network: str
     algorithm: str
     scale: float
     testbed: bool
+    scenario: bool
     port: int
     state: State
     missing_switches: list[str]

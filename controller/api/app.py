@@ -8,7 +8,7 @@ from fastapi.responses import FileResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
-from . import answers, links, lsps, measurements, metrics, nodes, overview, switches
+from . import answers, links, lsps, measurements, metrics, nodes, overview, scenario, switches
 from .guards import Guards
 from .problems import explain_problems
 from .service import Service
@@ -32,7 +32,7 @@ def create_app(service: Service, *, local: bool, token: str | None) -> ASGIApp:
     )
     app.state.service = service
     explain_problems(app)
-    for module in (lsps, links, nodes, switches, measurements, overview):
+    for module in (lsps, links, nodes, switches, measurements, overview, scenario):
         app.include_router(
             module.router,
             prefix="/api/v1",

@@ -23,6 +23,7 @@ def show_status(service: Reading, request: Request) -> answers.Status:
         "algorithm": service.algorithm,
         "scale": server.scale,
         "testbed": service.lab is not None,
+        "scenario": service.scenario is not None,
         "port": request.scope["server"][1],
         "state": service.state,
         "missing_switches": server.missing_switches(),
@@ -60,4 +61,5 @@ def list_events(
 @router.post("/shutdown", status_code=202, response_class=Response)
 def shut_down(service: Reading, afterwards: BackgroundTasks) -> None:
     """End the testbed; under `serve`, the route server. A state file keeps the LSPs."""
+    service.refuse_while_playing()
     afterwards.add_task(service.lab.shut_down if service.lab else service.stop)

@@ -1,5 +1,6 @@
 """What the routes share, and the dependencies through which they get it."""
 
+import math
 import threading
 import time
 from collections.abc import AsyncIterator, Callable, Collection, Iterator, Sequence
@@ -15,7 +16,7 @@ from ...topologies.layout import positions
 from ..errors import Rejected
 from ..lab import Lab
 from ..server import RouteServer
-from .answers import LatestVerification, State
+from .answers import LatestVerification, Scenario, State
 from .load import LoadSampler
 from .measurement_lock import MeasurementLock
 
@@ -32,7 +33,8 @@ class Service:
     ready: bool = True  # false until every switch has connected once
     verifying: bool = False
     latest: LatestVerification | None = None
-    playing: bool = False  # a scenario makes the changes, and clients may only look
+    scenario: Scenario | None = None  # it makes the changes, and clients may only look
+    followed: float = -math.inf  # when the scenario was last asked for, by time.monotonic()
     started: float = field(default_factory=time.time)
 
     def __post_init__(self) -> None:
@@ -46,6 +48,10 @@ class Service:
     @cached_property
     def positions(self) -> dict[str, tuple[float, float]]:
         return positions(self.server.network)
+
+    def refuse_while_playing(self) -> None:
+        if self.scenario:
+            raise HTTPException(403, "a scenario is playing, and allows only looks; Ctrl-C ends it")
 
     def require_lab(self, job: str) -> Lab:
         if self.lab is None:
@@ -109,19 +115,14 @@ async def _reading(request: Request) -> Service:
 Reading = Annotated[Service, Depends(_reading)]
 
 
-def _refuse_while_playing(service: Service) -> None:
-    if service.playing:
-        raise HTTPException(403, "a scenario is playing; to work on LSPs, start `mplslab up`")
-
-
 async def _changing(service: Reading) -> AsyncIterator[Service]:
-    _refuse_while_playing(service)
+    service.refuse_while_playing()
     async with service.measurements.changing():
         yield service
 
 
 async def _measuring(service: Reading) -> AsyncIterator[Service]:
-    _refuse_while_playing(service)
+    service.refuse_while_playing()
     async with service.measurements.measuring():
         yield service
 

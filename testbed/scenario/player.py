@@ -2,11 +2,8 @@
 
 import gc
 import os
-import socket
-import threading
 import time
 
-from ...controller.api.host import ApiHost
 from ...controller.server import RouteServer
 from ...controller.southbound.switches import Switches
 from ...traffic.guarantee import FULL_FRAME, wire_bps
@@ -17,11 +14,11 @@ from ..network.testbed import Testbed
 from ..sandbox.launch import Progress
 from .launch import READY, Setup
 from .model import Played, Scenario
+from .page import LivePage
 from .sender import Sender
 from .timeline import Timeline
 
 _LEAD_SECONDS = 0.3
-# Also lets the live page, which asks twice a second, hear of the end.
 _QUIET_SECONDS = 0.6
 _QUIET_FRAMES = 10
 
@@ -39,7 +36,7 @@ def play(scenario: Scenario, setup: Setup, progress: Progress) -> Played:
         ) as server:
             timeline = Timeline(scenario, server, testbed.set_link_up)
             rejections = timeline.request_first_lsps()
-            _serve_page(server, scenario, setup)
+            page = LivePage(server, scenario, setup)
             sites = testbed.port_map.sites
             hosts = {node: (sites[node].host_ip, host.pid) for node, host in testbed.hosts.items()}
             sender = Sender(scenario.flows, hosts, scale, echo)
@@ -52,11 +49,13 @@ def play(scenario: Scenario, setup: Setup, progress: Progress) -> Played:
             before = testbed.drops()
             testbed.delays.take_lateness()
             origin = time.time() + _LEAD_SECONDS
-            sender.start(origin, scenario.duration, _longest_silence(testbed))
+            sending = sender.start(origin, scenario.duration, _longest_silence(testbed), page.add)
+            page.shown["state"] = "playing"
             timeline.run(origin, lambda played: progress("Playing", played, scenario.duration))
-            recording = sender.recording()
+            recording = sending.result()
             recording.machine_drops += _machine_drops(scenario, testbed, before)
             recording.held_too_long = testbed.delays.take_lateness()
+            page.linger()
     return Played(recording, rejections, timeline.outcomes, timeline.states)
 
 
@@ -67,13 +66,6 @@ def _machine_drops(scenario: Scenario, testbed: Testbed, before: Drops) -> int:
     cut = {name for end in ends for name in (end.port, end.inner)}
     drops = testbed.drops().since(before).machine
     return sum(count for name, count in drops.items() if name not in cut)
-
-
-def _serve_page(server: RouteServer, scenario: Scenario, setup: Setup) -> None:
-    listener = socket.socket(fileno=setup.listener_fd)
-    api = ApiHost(server, listener, algorithm=scenario.algorithm, lab=None, token=setup.token)
-    api.service.playing = True
-    threading.Thread(target=api.run, name="api", daemon=True).start()
 
 
 def _longest_silence(testbed: Testbed) -> float:

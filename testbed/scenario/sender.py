@@ -3,7 +3,8 @@
 import socket
 import subprocess
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
@@ -12,7 +13,7 @@ from typing import Any
 from ...topologies import MachineError
 from ...traffic.flows.endpoints import Host, TcpEnds, UdpEnds
 from ...traffic.flows.generator import Generator
-from ...traffic.flows.records import Flow, Recording
+from ...traffic.flows.records import Flow, Recording, Sample
 from ..network.hosts import on_host
 
 # By node: its host's address, and a process in it.
@@ -33,11 +34,16 @@ class Sender:
         self._channel.send((flows, hosts, scale))
         self._answer()
 
-    def start(self, origin: float, duration: float, longest_silence: float) -> None:
+    def start(
+        self, origin: float, duration: float, longest_silence: float, hear: Callable[[Sample], None]
+    ) -> "Future[Recording]":
         self._channel.send((origin, duration, longest_silence))
+        return ThreadPoolExecutor(1).submit(self._follow, hear)
 
-    def recording(self) -> Recording:
-        recording: Recording = self._answer()
+    def _follow(self, hear: Callable[[Sample], None]) -> Recording:
+        while isinstance(answer := self._answer(), Sample):
+            hear(answer)
+        recording: Recording = answer
         return recording
 
     def _answer(self) -> Any:
@@ -64,7 +70,8 @@ def main() -> None:
             return
     generator = Generator(ends, echo)
     channel.send(None)
-    channel.send(generator.run(*channel.recv()))
+    origin, duration, longest_silence = channel.recv()
+    channel.send(generator.run(origin, duration, longest_silence, channel.send))
 
 
 if __name__ == "__main__":

@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import time
+from statistics import median
 
 import pytest
 from support.api import client_for, request
@@ -12,14 +14,18 @@ from support.testbed import MPLSLAB, descendants, free_port, mplslab, wait_until
 
 from mplslab.testbed.scenario.lessons import LESSONS
 
-SHORT = """\
-network: {links: [[a, b, 10], [b, d, 10]]}
-duration: 3
+FRAME = """\
+network: {links: [[a, b, 10], [b, d, 10], [a, c, 5], [c, e, 5], [e, d, 5]]}
+algorithm: min-hop
+duration: 2
 lsps: [{name: gold, source: a, target: d, bandwidth: 1}]
 flows: [{name: greedy, lsp: gold, rate: 2}]
-events: [{at: 0.5, add: {name: late, source: a, target: d, bandwidth: 10}}]
+"""
+UNMET = """\
+events: [{at: 0.2, fail: {node: b}}, {at: 0.2, add: {source: a, target: d, bandwidth: 10}}]
 expect:
   - {flow: greedy, from: 1, min_rate: 1.9}
+  - {lsp: gold, at: 0.2, path: [a, b, d]}
 """
 
 
@@ -36,8 +42,8 @@ def test_a_lesson_can_be_copied_and_checked_and_a_mistake_stops_it(tmp_path):
 @pytest.mark.switches
 @pytest.mark.parametrize("lesson", LESSONS)
 def test_a_lesson_meets_its_expectations(lesson, tmp_path):
-    # Inconclusive is no verdict: a pause of the machine earns one more try.
-    for _ in range(2):
+    # Inconclusive is no verdict: a pause of the machine earns another try.
+    for _ in range(4):
         done = mplslab("play", lesson, "--json", "--port", 0, cwd=tmp_path)
         if done.returncode != 3:
             break
@@ -47,8 +53,8 @@ def test_a_lesson_meets_its_expectations(lesson, tmp_path):
     assert (done.returncode, len(rows) > 5) == (0, True)
 
 
-def start(tmp_path, port):
-    (tmp_path / "s.yaml").write_text(SHORT)
+def start(tmp_path, more, port):
+    (tmp_path / "s.yaml").write_text(FRAME + more)
     command = [*MPLSLAB, "play", tmp_path / "s.yaml", "--wait", "--port", str(port)]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     process = subprocess.Popen(command, text=True, **pipes)
@@ -64,23 +70,31 @@ def go(process):
 @pytest.mark.switches
 def test_an_unmet_expectation_gives_status_1_and_the_page_follows_but_cannot_meddle(tmp_path):
     port = free_port()
-    with start(tmp_path, port) as process, client_for(port) as api:
+    with start(tmp_path, UNMET, port) as process, client_for(port) as api:
         assert [lsp["name"] for lsp in api.get("/lsps").json()] == ["gold"]
         assert api.post("/lsps", json=request(1)).status_code == 403
+        assert api.post("/shutdown", json={}).status_code == 403
+        assert api.get("/scenario").json()["state"] == "waiting"
         go(process)
-        wait_until(lambda: "add late, 10 Mbit/s: rejected" in api.get("/events").text)
+        wait_until(lambda: "10 Mbit/s: rejected" in api.get("/events").text)
+        while (scenario := api.get("/scenario?since=4").json())["state"] != "over":
+            time.sleep(0.2)
         output = process.communicate()[0]
     assert process.returncode == 1, output
-    assert "NOT MET  line 7: greedy, 1 to 3 s: rate at least 1.9 Mbit/s; found 1.0" in output
+    assert "line 9: LSP gold at 0.2 s: a → b → d; found a → c → e → d" in output
+    if "but " not in output:  # else the machine stalled, and said so
+        assert re.search(r"NOT MET +line 8: .* 1.9 Mbit/s; found (1\.0|9\d\d)", output), output
+        assert all(sample["time"] > 1 for sample in scenario["samples"])
+        assert 0.9 < median(sample["rates"][0] for sample in scenario["samples"]) < 1.15
 
 
 @pytest.mark.switches
 def test_switches_that_pause_give_status_3_in_place_of_that_verdict(tmp_path):
-    with start(tmp_path, 0) as process:
+    with start(tmp_path, "expect: [{flow: greedy, min_rate: 1.9}]", 0) as process:
         below = descendants(process.pid)
         (daemon,) = [pid for pid, line in below.items() if line.startswith("ovs-vswitchd")]
         go(process)
-        for pause, signal_number in ((1.7, signal.SIGSTOP), (0.4, signal.SIGCONT)):
+        for pause, signal_number in ((0.9, signal.SIGSTOP), (0.4, signal.SIGCONT)):
             time.sleep(pause)
             os.kill(daemon, signal_number)
         output = process.communicate()[0]

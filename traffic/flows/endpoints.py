@@ -10,6 +10,7 @@ from contextlib import AbstractContextManager, suppress
 from random import Random
 from typing import NamedTuple
 
+from ..guarantee import ETHERNET_HEADER
 from .records import Flow, TcpRecord, TcpSample, UdpRecord
 
 _SO_RCVBUFFORCE, _SO_TIMESTAMPNS, _SO_MAX_PACING_RATE, _SO_MEMINFO = 33, 35, 47, 55
@@ -52,6 +53,7 @@ def _bound(host: Host, kind: int, port: int, dscp: int) -> socket.socket:
 
 class UdpEnds:
     def __init__(self, flow: Flow, source: Host, target: Host, scale: float) -> None:
+        self.flow = flow
         self.sender = _bound(source, socket.SOCK_DGRAM, flow.source_port, flow.dscp)
         self.receiver = _bound(target, socket.SOCK_DGRAM, flow.target_port, flow.dscp)
         self.sender.connect(self.receiver.getsockname())
@@ -59,7 +61,8 @@ class UdpEnds:
         self.sender.setblocking(False)
         stamp_arrivals(self.receiver)
         self._payload = bytearray(flow.packet_size - _UDP_HEADERS)
-        self._refused = self.received = 0
+        self._refused = self._received = 0
+        self._delay_sum = 0.0
         # Evenly spaced flows lock in phase, and a full queue then drops only one of them.
         random, rate = Random(flow.name).random, flow.packet_rate(scale)
         count = int((flow.stop - flow.start) * rate)
@@ -78,8 +81,16 @@ class UdpEnds:
         with suppress(BlockingIOError):
             while True:
                 data, arrival = read_stamped(self.receiver, _NUMBER.size)
-                self.record.arrived[_NUMBER.unpack(data)[0]] = arrival - origin
-                self.received += 1
+                (number,) = _NUMBER.unpack(data)
+                self.record.arrived[number] = arrival - origin
+                self._received += 1
+                self._delay_sum += arrival - origin - self.record.sent[number]
+
+    def take_arrivals(self) -> tuple[int, float | None]:
+        """Return the bytes of frames since the last call, and their mean delay."""
+        count, delays = self._received, self._delay_sum
+        self._received, self._delay_sum = 0, 0.0
+        return count * (self.flow.packet_size + ETHERNET_HEADER), delays / count if count else None
 
     def drops(self) -> int:
         """Return the packets that the two hosts lost themselves."""
@@ -91,7 +102,7 @@ class TcpEnds:
     """A connection that is made in advance, and sends all it can from `start` to `stop`."""
 
     def __init__(self, flow: Flow, source: Host, target: Host, scale: float) -> None:
-        self._flow = flow
+        self.flow = flow
         self.sender = _bound(source, socket.SOCK_STREAM, flow.source_port, flow.dscp)
         with suppress(OSError):  # so that a scenario plays alike on kernels with another default
             self.sender.setsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION, b"cubic")
@@ -111,14 +122,15 @@ class TcpEnds:
         name = self.sender.getsockopt(socket.IPPROTO_TCP, socket.TCP_CONGESTION, 16)
         self.record = TcpRecord(congestion_control=name.rstrip(b"\0").decode())
         self._buffer = bytearray(1 << 20)
+        self._reads_taken = 0
 
     def keep_sending(self, now: float) -> None:
-        if now < self._flow.start or self.sender.fileno() < 0:
+        if now < self.flow.start or self.sender.fileno() < 0:
             return
         info = self.sender.getsockopt(socket.IPPROTO_TCP, socket.TCP_INFO, _TCP_INFO.size)
         round_trip, retransmitted, segments = _TCP_INFO.unpack(info)
         self.record.samples.append(TcpSample(now, segments, retransmitted, round_trip / 1e6))
-        if now >= self._flow.stop:
+        if now >= self.flow.stop:
             self.sender.close()
             return
         with suppress(OSError):  # the buffer is full, or the connection has timed out
@@ -130,3 +142,9 @@ class TcpEnds:
             if count := self.receiver.recv_into(self._buffer):
                 self.record.read_at.append(time.time() - origin)
                 self.record.read_bytes.append(count)
+
+    def take_arrivals(self) -> tuple[int, float | None]:
+        """Return the bytes of payload since the last call, and the smoothed round trip."""
+        count = sum(self.record.read_bytes[self._reads_taken :])
+        self._reads_taken = len(self.record.read_bytes)
+        return int(count), self.record.samples[-1].round_trip if count else None

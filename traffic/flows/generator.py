@@ -6,12 +6,13 @@ import select
 import socket
 import struct
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from heapq import heapify, heappop, heapreplace
 
 from .endpoints import TcpEnds, UdpEnds, read_stamped, stamp_arrivals
-from .records import Recording, Stall
+from .records import Recording, Sample, Stall
+from .sampler import Sampler
 
 # A pause shorter than this is the machine's ordinary jitter.
 SHORTEST_STALL = 0.01
@@ -42,11 +43,18 @@ class Generator:
         self._next = [(end.record.due[0], at) for at, end in enumerate(self._udp) if end.record.due]
         heapify(self._next)
 
-    def run(self, origin: float, duration: float, longest_silence: float) -> Recording:
+    def run(
+        self,
+        origin: float,
+        duration: float,
+        longest_silence: float,
+        report: Callable[[Sample], None],
+    ) -> Recording:
         """Start at `origin` of time.time(). End once nothing more can be under way."""
         gc.disable()
         with suppress(PermissionError):
             os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(1))
+        sampler = Sampler(self._ends, duration)
         next_beat = next_tcp = 0.0
         end = duration + longest_silence
         while (now := time.time() - origin) < min(end, duration + _LONGEST_DRAIN):
@@ -63,6 +71,8 @@ class Generator:
                 ends.receive(origin)
                 if isinstance(ends, UdpEnds):
                     end = max(end, now + longest_silence)
+            if sample := sampler.take(now):
+                report(sample)
             # Even when behind: a real-time loop that never rests would starve the switches.
             early = self._next[0][0] - (time.time() - origin) if self._next else _LONGEST_SLEEP
             time.sleep(min(max(early, _SHORTEST_SLEEP), _LONGEST_SLEEP))

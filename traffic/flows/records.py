@@ -59,6 +59,14 @@ class TcpRecord:
     congestion_control: str = ""
 
 
+class Sample(NamedTuple):
+    """For each flow, what arrived since the sample before: emulated bit/s, and seconds."""
+
+    time: float
+    rates: list[float | None]
+    delays: list[float | None]
+
+
 class Stall(NamedTuple):
     """A time in which the machine did not send or forward."""
 

@@ -73,6 +73,7 @@ export function showMessage(title, ...paragraphs) {
 }
 
 export function showHelp() {
+  if (live.status?.scenario) return showMessage("Look inside", "Pick a node, a link or an LSP.");
   showMessage(
     "Try it",
     "Pick two nodes on the map, then request an LSP or preview where each algorithm would put it.",

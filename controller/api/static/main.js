@@ -11,6 +11,7 @@ import "./lsp-list.js";
 import { onPick } from "./map.js";
 import { showNode } from "./node-details.js";
 import { pickNode } from "./request.js";
+import "./scenario.js";
 import "./tabs.js";
 import "./verification.js";
 
