@@ -14,7 +14,7 @@ from ...testbed.options import EmulationOptions
 from ...testbed.sandbox.machine import check_machine, check_size, require_root
 from ...topologies import Network
 from ...topologies.units import counted
-from ...traffic.probing.budget import standing_scale
+from ...traffic.probing.budget import live_scale
 from ..client import Client
 from ..display.console import note, out, progress_bars
 from ..options.delay import WiredNetworkOptions
@@ -52,7 +52,7 @@ def up(
         network=network,
         algorithm=options.algorithm,
         port_map=default_port_map(network),
-        scale=emulation.scale or standing_scale([arc.capacity for arc in network.arcs]),
+        scale=emulation.scale or live_scale([arc.capacity for arc in network.arcs]),
         seed=options.seed,
         moves=options.moves,
         state=options.state,

@@ -1,4 +1,4 @@
-"""Let root, on this machine, into a standing testbed: onto a host, or among the wires.
+"""Let root, on this machine, into a live testbed: onto a host, or among the wires.
 
 The testbed hands over its namespaces on an abstract Unix socket, which leaves no file behind.
 """

@@ -1,4 +1,4 @@
-"""Capture what crosses one link of a standing testbed, from outside its sandbox."""
+"""Capture what crosses one link of a live testbed, from outside its sandbox."""
 
 import errno
 import os

@@ -1,4 +1,4 @@
-"""The route server's process in a standing testbed."""
+"""The route server's process in a live testbed."""
 
 import os
 import socket

@@ -1,4 +1,4 @@
-"""The line between a standing testbed and its route server, which is a process of its own."""
+"""The line between a live testbed and its route server, which is a process of its own."""
 
 import threading
 from collections.abc import Callable, Mapping, Sequence

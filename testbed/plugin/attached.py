@@ -1,4 +1,4 @@
-"""A standing testbed's supervisor, for switches and hosts that the user's Mininet owns.
+"""A live testbed's supervisor, for switches and hosts that the user's Mininet owns.
 
 It is a process of its own, so that neither the route server nor a verification waits on the prompt.
 """

@@ -21,7 +21,7 @@ from ...controller.endpoint import DEFAULT_PORT, open_endpoint
 from ...controller.portmap import stated_port_map
 from ...controller.store.state_file import check_state
 from ...topologies import InputError, MachineError, Network
-from ...traffic.probing.budget import standing_scale
+from ...traffic.probing.budget import live_scale
 from ..network.ovs import require_datapath
 from ..options import EmulationOptions
 from ..sandbox.machine import check_machine, check_size
@@ -175,7 +175,7 @@ class RouteController(Controller):  # type: ignore[misc]
 
     def _settings(self, found: Discovery) -> Settings:
         network = found.network
-        fitted = standing_scale([arc.capacity for arc in network.arcs])
+        fitted = live_scale([arc.capacity for arc in network.arcs])
         scale = self._options.scale or (1 if found.has_access_switches else fitted)
         check_size(network, scale)
         if self._state:

@@ -1,4 +1,4 @@
-"""The commands that work on a running testbed, against a server that only keeps the books."""
+"""The commands that work on a running testbed, against a route server with no switches."""
 
 import json
 import os

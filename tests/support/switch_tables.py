@@ -1,4 +1,4 @@
-"""Check a running testbed's books against what its switches hold, as ovs-ofctl prints it."""
+"""Check a running testbed's LSP database against what its switches hold, as ovs-ofctl prints it."""
 
 import re
 import time

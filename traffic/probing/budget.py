@@ -69,7 +69,7 @@ def lower_scale(scale: float) -> float:
     return next((lower for lower in SCALES if lower <= scale / 2), SCALES[-1])
 
 
-def standing_scale(capacities: Sequence[int], budget: float = DEFAULT_PACKET_BUDGET) -> float:
+def live_scale(capacities: Sequence[int], budget: float = DEFAULT_PACKET_BUDGET) -> float:
     """Return a round factor for a testbed whose load is not known in advance.
 
     It lets a quarter of all capacity be busy, or the fastest link over five switches.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ..guarantee import emulated_bps, refill_seconds
-from .budget import MAX_ROUNDS, SCALES, Load, lsp_packet_hops, standing_scale
+from .budget import MAX_ROUNDS, SCALES, Load, live_scale, lsp_packet_hops
 from .plan import LEAD_IN_SECONDS, SHORTEST_WINDOW, TooMuchTraffic, plan_rounds, seconds_to_resolve
 
 # The rest of the budget is for floods.
@@ -17,7 +17,7 @@ def choose_scale(
 ) -> float:
     """A higher scale floods the links in more rounds, and a lower one needs longer windows."""
     if not loads:
-        return standing_scale(capacities, budget)
+        return live_scale(capacities, budget)
     seconds = {}
     for scale in SCALES:
         scaled = [(emulated_bps(round(rate), scale), arcs) for rate, arcs in loads]
