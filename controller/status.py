@@ -52,7 +52,7 @@ class Impact:
     restored: tuple[int, ...] = ()  # were down, and are now up
     preempted: tuple[int, ...] = ()  # displaced by a stronger one, whatever then became of them
     fallbacks: tuple[int, ...] = field(default=(), compare=False)  # not placed by the algorithm
-    unprotected: tuple[int, ...] = field(default=(), compare=False)  # changed, and lack a backup
+    unprotected: tuple[int, ...] = field(default=(), compare=False)  # newly short of a backup
 
     @property
     def moved(self) -> tuple[int, ...]:

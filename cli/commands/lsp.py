@@ -213,7 +213,7 @@ def _show_admitted(client: Client, lsp: "AdmittedLsp", json: bool) -> None:
     if victims := [key for key in lsp["preempted"] if key in lsp["lost"]]:
         note(f"Pre-empted by it, and down until there is room: {id_list(victims)}.")
     if bare := [key for key in lsp["left_unprotected"] if key != lsp["id"]]:
-        note(f"Unprotected for now: {id_list(bare)}.")
+        note(f"Left unprotected: {id_list(bare)}.")
 
 
 def _ids(client: Client, texts: list[str]) -> list[int]:

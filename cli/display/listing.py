@@ -48,4 +48,4 @@ def print_moves(moves: "Moves") -> None:
     lines = [f"{text}: {id_list(ids)}." for text, ids in told.items() if ids]
     print("\n".join(lines) or "No LSP has moved.")
     if moves["left_unprotected"]:
-        print(f"Unprotected for now: {id_list(moves['left_unprotected'])}.")
+        print(f"Left unprotected: {id_list(moves['left_unprotected'])}.")

@@ -141,7 +141,7 @@ class Moves(TypedDict):
     restored: list[int]
     preempted: list[int]
     fallbacks: Annotated[list[int], Field(description="Their new path is not the algorithm's.")]
-    left_unprotected: Annotated[list[int], Field(description="Up, but without a whole backup.")]
+    left_unprotected: Annotated[list[int], Field(description="Up, and newly short of a backup.")]
 
 
 class AdmittedLsp(Lsp, Moves):

@@ -16,7 +16,8 @@ class Change:
     retired: list[Bypass] = field(default_factory=list)
     fallbacks: set[int] = field(default_factory=set)  # LSPs whose path the algorithm did not choose
     moves: list[int] = field(default_factory=list)  # an LSP's id for each move that made room
-    unprotected: set[int] = field(default_factory=set)  # those of `lsps` that now lack a backup
+    # For the protected ones of `lsps`: whether it lacked some backup, and whether it does now.
+    exposed: dict[int, tuple[bool, bool]] = field(default_factory=dict)
 
     def extend(self, later: "Change") -> None:
         """Add what a later change did to the LSPs."""
@@ -25,7 +26,8 @@ class Change:
         self.preempted |= later.preempted
         self.fallbacks |= later.fallbacks
         self.moves += later.moves
-        self.unprotected = self.unprotected.difference(later.lsps) | later.unprotected
+        for key, (was, now) in later.exposed.items():
+            self.exposed[key] = self.exposed.get(key, (was, now))[0], now
 
     @property
     def impact(self) -> Impact:
@@ -34,7 +36,8 @@ class Change:
             tuple(key for key, kind in kinds if kind == wanted)
             for wanted in ("switched", "rerouted", "down", "restored")
         )
-        others = (tuple(sorted(ids)) for ids in (self.preempted, self.fallbacks, self.unprotected))
+        unprotected = [key for key, (was, now) in self.exposed.items() if now and not was]
+        others = (tuple(sorted(ids)) for ids in (self.preempted, self.fallbacks, unprotected))
         return Impact(switched, rerouted, lost, restored, *others)
 
 

@@ -204,9 +204,10 @@ class LspDatabase:
         versions = ((key, old, self.lsps.get(key)) for key, old in self._before.items())
         lsps = {key: (old, new) for key, old, new in versions if old != new}
         change = Change(lsps, self.preempted, fallbacks=self.fallbacks, moves=self.moved)
-        for key, (_, new) in lsps.items():
-            if new and self.risks.exposed(new.spec, new):
-                change.unprotected.add(key)
+        for key, (old, new) in lsps.items():
+            if (old and old.spec.protected) or (new and new.spec.protected):
+                was, now = (bool(x and self.risks.exposed(x.spec, x)) for x in (old, new))
+                change.exposed[key] = was, now
         if self.identifiers:
             change.built = self.identifiers.changed_bypasses(used=True)
             change.retired = self.identifiers.changed_bypasses(used=False)

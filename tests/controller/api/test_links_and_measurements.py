@@ -32,6 +32,7 @@ def test_a_node_fails_as_one_and_comes_back_without_the_links_that_failed_otherw
     ending = add(api, 1, "a", "b")["id"]
     failed = api.patch("/nodes/b", json={"up": False}).json()
     assert (failed["links"], failed["moved"], failed["lost"]) == ([0, 2], [safe], [ending])
+    assert failed["left_unprotected"] == [safe]
     assert api.get(f"/lsps/{safe}").json()["unprotected"] == ["link a->c", "node c", "link c->d"]
     api.patch("/links/3", json={"up": False})
     restored = api.patch("/nodes/b", json={"up": True}).json()
@@ -52,6 +53,7 @@ def test_answers_events_and_metrics_tell_who_is_left_without_a_backup(api):
     link = f"/links/{lsp['standby_links'][0]}"
     assert api.patch(link, json={"capacity": 5}).json()["left_unprotected"] == [lsp["id"]]
     assert told() == (0, "unprotected against link a->b, link b->d")
+    assert api.patch(f"/lsps/{lsp['id']}", json={"name": "x"}).json()["left_unprotected"] == []
     assert api.patch(link, json={"capacity": 50}).json()["left_unprotected"] == []
     assert told() == (1, "protected again")
 
