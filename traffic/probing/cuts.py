@@ -74,8 +74,6 @@ def plan_cut(
 
     round_ = replace(intact, window=window, floods=floods, greedy=frozenset())
     schedule = schedule_round(guarantees, round_, sizes)
-    for stream in schedule.streams.values():
-        stream.traced[: stream.first] = False  # they may take either path
     lost = frozenset(key[0] for key in keys if key not in planned)
     return CutPlan(cut, survivors, repaired, frozenset(backup), lost, round_, schedule)
 

@@ -72,6 +72,7 @@ def schedule_meters(
 def schedule_round(
     guarantees: Sequence[Guarantee], round_: Round, lead_in_bytes: Mapping[int, int] | None = None
 ) -> Schedule:
+    """Under a cut, `lead_in_bytes` has the packet size of the LSPs whose outage is timed."""
     # With few LSPs more of their packets are traced, as those also time links and switches.
     traced = max(_TRACED_PER_LSP, int(_TRACED_PER_SECOND * round_.window / len(guarantees)))
     # LSPs that are alike get phases far apart: in step, their packets would come in bunches.
@@ -86,7 +87,9 @@ def schedule_round(
         opening = stream.due[0] if greedy else phase * gap
         before = np.arange(int((LEAD_IN_SECONDS + opening) / gap), 0, -1)
         stream = _led_in(stream, opening - before * gap, size)
-        stream.traced[:: max(1, len(stream.due) // traced)] = True
+        # Around a cut a packet may take either path, so the lead-in is not traced.
+        start = 0 if lead_in_bytes is None else stream.first
+        stream.traced[start :: max(1, (len(stream.due) - start) // traced)] = True
         # A link's queue is judged at the end, when a meter drops most of a greedy LSP's packets.
         stream.traced[-1 - greedy * (2 * GREED + len(_falling(round_.frame_bytes))) :] = True
         streams[position] = stream

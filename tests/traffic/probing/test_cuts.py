@@ -59,6 +59,12 @@ def test_the_smaller_packets_before_the_window_keep_to_the_reservation():
         assert 8 * stream.length[: stream.first].sum() == pytest.approx(50_000, rel=0.03)
 
 
+def test_every_lsp_is_traced_early_and_late_in_the_window_and_never_before_it():
+    for stream in planned(150).schedule.streams.values():
+        times = stream.due[stream.traced]
+        assert 0 <= times[0] < 0.5 < 1.5 < times[-1]
+
+
 def test_a_cut_that_no_lsp_is_to_survive_does_not_pass():
     plan = planned(3, survive=False)
     row = failure_row(plan, {}, evidence(plan, lambda _: 9), None)
