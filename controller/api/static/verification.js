@@ -1,6 +1,7 @@
 // Starts a verification, and lists its verdicts, the worst first.
 
 import { ApiError, get, send } from "./api.js";
+import { CUT_HEADINGS, cutRow, cutsText } from "./cuts.js";
 import { badge, byId, html, redraw } from "./dom.js";
 import { atLeast, clock, count, counted, milliseconds, rate, route } from "./format.js";
 import { live, on } from "./live.js";
@@ -13,19 +14,23 @@ const INVITATION =
   "and judges them by the packets that arrive.";
 const RESULT_MILLISECONDS = 30000;
 
-const start = byId("verify");
+const [start, failures, listed] = ["verify", "verify-failures", "verdict-rows"].map(byId);
 const headings = ["LSP", "Verdict", "Reserved", "Sustained", "Delay: median, p99", "Path seen on the wires"];
 const list = new PagedTable("verification", headings, draw);
 let result, problem, running, loadedFor;
 
 const sustained = (lsp) => lsp.sustained_bps / lsp.reserved_bps;
-const rank = (lsp) => WORST_FIRST.indexOf(lsp.verdict);
+const rank = (row) => WORST_FIRST.indexOf(row.verdict);
 
 function draw() {
   const notes = result ? [...result.reasons, method(result)].filter(Boolean) : [];
   const invitation = live.status.testbed ? INVITATION : "Needs the hosts and wires of mplslab up.";
   const above = notes.length > 0 && html("ul", {}, notes.map((note) => html("li", {}, note)));
-  list.showFrom(result?.lsps ?? [], toRow, result ? "" : invitation, above);
+  listed.hidden = !result?.failures?.length;
+  const ofCuts = !listed.hidden && listed.value === "cuts";
+  list.headings = ofCuts ? CUT_HEADINGS : headings;
+  const [rows, drawRow] = ofCuts ? [result.failures, cutRow] : [result?.lsps ?? [], toRow];
+  list.showFrom(rows, drawRow, result ? "" : invitation, above);
 }
 
 function method({ resolution, delay_ms: delay, links_congested, links_used, ended }) {
@@ -62,6 +67,7 @@ function headline() {
   return [
     badge(result.verdict),
     tested ? ` ${count(proven)} of ${counted(tested, "LSP")} proven${how}.` : " No LSP was measured.",
+    result.failures && ` ${cutsText(result.failures)}`,
     changed && " Things have changed since.",
   ];
 }
@@ -71,6 +77,7 @@ async function loadLatest() {
   try {
     result = await get("/verifications/latest", {}, RESULT_MILLISECONDS);
     result.lsps.sort((a, b) => rank(a) - rank(b) || sustained(a) - sustained(b));
+    result.failures?.sort((a, b) => rank(a) - rank(b) || b.outage_ms - a.outage_ms);
   } catch (error) {
     if (error.status !== 404) throw error;
     result = null;
@@ -80,10 +87,12 @@ async function loadLatest() {
 }
 
 function drawHeadline() {
-  start.disabled = !live.status.testbed;
+  start.disabled = failures.disabled = !live.status.testbed;
   start.setAttribute("aria-disabled", Boolean(running));
   redraw(byId("verdict"), html("span", {}, headline()));
 }
+
+listed.onchange = () => list.turnTo(0);
 
 start.onclick = async () => {
   if (running) return;
@@ -91,7 +100,7 @@ start.onclick = async () => {
   drawHeadline();
   draw();
   try {
-    await send("POST", "/verifications");
+    await send("POST", "/verifications", failures.checked ? { failures: true } : {});
     await loadLatest();
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;

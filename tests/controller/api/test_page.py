@@ -135,6 +135,21 @@ def test_a_verdict_says_no_more_than_its_resolution_and_outlasts_a_reload(page):
         api.post("/verifications")  # by someone else, and too quick for the page to see it run
         expect(page.locator("#verdict")).to_contain_text("2 of 2 LSPs proven")
 
+        cut = {"kind": "link", "reason": None, "lsps_repaired": 1, "lsps_unprotected": 0}
+        cut |= {"lsps": [], "longest_gap_ms": None, "resolution": None, "outage_ms": None}
+        harmed = [{"id": 1, "problems": ["nothing arrived"]}]
+        cuts = [
+            cut | {"name": "a->b", "links": [0, 1], "verdict": "pass", "outage_ms": 7.5},
+            cut | {"name": "b->d", "links": [2, 3], "verdict": "fail", "lsps": harmed},
+        ]
+        api.service.latest |= {"verdict": "fail", "failures": cuts, "ended": 1.0}
+        expect(page.locator("#verdict")).to_contain_text("1 of 2 cuts passed")
+        expect(page.locator("#verification tbody tr")).to_have_text(
+            ["link b->dfaildid not end10LSP 1: nothing arrived", "link a->bpass7.5 ms10"]
+        )
+        press(page, "link b->d")
+        expect_marked(page, "cut", [2, 3])
+
 
 def test_a_path_is_drawn_and_a_change_keeps_what_the_form_does_not_show(page):
     with hosted(mesh("ad ab bc cd ae ed cf fd")) as api:
