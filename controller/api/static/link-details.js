@@ -29,7 +29,7 @@ export function showLink(id) {
   function draw() {
     const link = live.links[id];
     const directions = [link, live.links[link.reverse]].filter(Boolean);
-    const row = (title, text) => [title, ...directions.map(text)];
+    const row = (title, text) => [html("span", { class: "whole" }, title), ...directions.map(text)];
     const title = `Link ${link.source} ${directions[1] ? "–" : "→"} ${link.target} `;
     return [
       html("h2", {}, title, badge(link.up ? "up" : "down")),

@@ -77,7 +77,9 @@ function toRows(row) {
   const quiet = (text) => html("span", { class: "quiet" }, text);
   const role = row.role && row.role !== "working" ? [" ", quiet(row.role)] : [];
   const packets = running(row.packets === null ? "–" : count(row.packets));
-  const first = [row.fec ?? row.in_label, ...cells(row), [row.lsp !== null && lspButton(row.lsp), ...role], packets];
+  // The panel is narrow: let an address and its port take two lines.
+  const incoming = row.fec?.split(/(?=:)/).flatMap((part) => [part, html("wbr")]) ?? row.in_label;
+  const first = [incoming, ...cells(row), [row.lsp !== null && lspButton(row.lsp), ...role], packets];
   if (!row.backup) return [first];
   return [first, [quiet(row.backup.active ? "in use" : "backup"), ...cells(row.backup), "", ""]];
 }
