@@ -30,7 +30,8 @@ export function cutsText(cuts) {
   if (!cuts.length) return "Nothing was cut.";
   const passed = cuts.filter((cut) => cut.verdict === "pass").length;
   const untested = cuts.some((cut) => cut.lsps_repaired) ? "" : ", but none hit a protected LSP";
-  return `${count(passed)} of ${counted(cuts.length, "cut")} passed${untested}.`;
+  const unjudged = cuts.some((cut) => cut.lsps_unprotected) ? " LSPs with no backup for a cut were not judged in it." : "";
+  return `${count(passed)} of ${counted(cuts.length, "cut")} passed${untested}.${unjudged}`;
 }
 
 function showCut(cut) {

@@ -137,7 +137,8 @@ def test_a_verdict_says_no_more_than_its_resolution_and_outlasts_a_reload(page):
 
         cut = {"kind": "link", "reason": None, "lsps_repaired": 1, "lsps_unprotected": 0}
         cut |= {"lsps": [], "longest_gap_ms": None, "resolution": None, "outage_ms": None}
-        harmed = [{"id": 1, "problems": ["nothing arrived"]}]
+        cut |= {"lsps_tested": 2, "backup_links": 2, "backup_links_congested": 2}
+        harmed = [{"id": 1, "verdict": "fail", "problems": ["nothing arrived"]}]
         cuts = [
             cut | {"name": "a->b", "links": [0, 1], "verdict": "pass", "outage_ms": 7.5},
             cut | {"name": "b->d", "links": [2, 3], "verdict": "fail", "lsps": harmed},
