@@ -7,11 +7,13 @@ from routing import best_times
 from mplslab.study import simulate
 from mplslab.topologies import load_network
 
-NETWORK = load_network("kl1", shrink=10)
+# Shrink, load, requests. In the last case the run is short, and the link holds many LSPs.
+CASES = [(10, 450, 10_000), (10, 450, 100_000), (10, 450, 1_000_000), (1, None, 7000)]
 
-for algorithm in ("min-hop", "mira", "pbr"):
-    for requests in (10_000, 100_000, 1_000_000)[: 2 if algorithm == "pbr" else 3]:
-        run = partial(simulate, NETWORK, algorithm, requests=requests, load=450, bounds=False)
+for algorithm in ("min-hop", "mira"):
+    for shrink, load, requests in CASES:
+        network = load_network("kl1", shrink=shrink)
+        run = partial(simulate, network, algorithm, requests=requests, load=load, bounds=False)
         failing = partial(run, fail=f"1:3@{requests // 2}")
         [result] = failing()["results"]
         without, with_it = best_times(lambda r=run: r, lambda f=failing: f, rounds=3)

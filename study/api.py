@@ -12,7 +12,7 @@ from ..topologies.output import check_writable
 from ..traffic.workload.options import DEFAULT_REQUESTS, Numbers, make_workloads
 from ..traffic.workload.record import write_decisions
 from .comparison import Comparison, checked_algorithms
-from .documents import Bounds, Study
+from .documents import Bounds, RunRow, Study
 from .flow_bounds import bounds_document
 from .published import reproduction_document
 from .published.document import Reproduction
@@ -105,18 +105,19 @@ def simulate(
     return comparison.document(records, bounds)
 
 
-def runs_table(document: Study) -> list[dict[str, Any]]:
+def runs_table(document: Study) -> list[RunRow]:
     """Return a row of figures for each load, algorithm and run, as `pandas.DataFrame` takes them.
 
     >>> [row["run"] for row in runs_table(simulate("kl1", "wsp", requests=10, runs=2))]
     [0, 1]
     """
-    return [
+    rows = [
         {"algorithm": result["algorithm"], "load": result["load"], "run": run}
         | {"requests": result["requests"], **dict(zip(result["by_run"], figures, strict=True))}
         for result in document["results"]
         for run, figures in enumerate(zip(*cast("Any", result["by_run"]).values(), strict=True))
     ]
+    return cast("list[RunRow]", rows)
 
 
 def bounds(network: Network | str | Path) -> Bounds:

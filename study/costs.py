@@ -1,6 +1,6 @@
 """What protection, priorities and moves took, as the terminal and the report show it."""
 
-from ..topologies.units import number
+from ..topologies.units import exact, number
 from .documents import Study, WorkloadFacts, estimate
 
 # A figure's heading, and what it means.
@@ -38,7 +38,7 @@ def cost_table(document: Study) -> tuple[str, list[str], list[list[str]], list[s
     ]
     first = 0 if results[0]["load"] != results[-1]["load"] else 1
     rows = [
-        [number(result["load"]), result["algorithm"]][first:]
+        [exact(result["load"]), result["algorithm"]][first:]
         + [number(*estimate(result, figure)) for figure in shown]
         for result in results
         if shown

@@ -5,7 +5,7 @@ from itertools import combinations
 from statistics import fmean
 from typing import Literal
 
-from ..topologies.units import number
+from ..topologies.units import exact, number
 from .documents import Difference, Result, Study
 from .statistics import half_width, plain
 
@@ -77,7 +77,7 @@ def lead_table(document: Study) -> tuple[str, list[str], list[list[str]]]:
     first = 0 if len(by_load(results)) > 1 else 1
     rows = [
         [
-            number(row["load"]),
+            exact(row["load"]),
             row["algorithm"],
             row["other"],
             "significant" if row["significant"] else "not significant",

@@ -114,6 +114,13 @@ class Result(Figures[float, float | None]):
     instances: NotRequired[list[Any]]  # only from Python, and no JSON
 
 
+class RunRow(Figures[float, float | None]):
+    algorithm: str
+    load: float | None
+    run: int
+    requests: int
+
+
 class Difference(TypedDict):
     load: float | None
     figure: str
@@ -125,7 +132,7 @@ class Difference(TypedDict):
 
 
 class Study(Heading):
-    """The document of `simulate`, and with the last three keys, of `run`."""
+    """The document of `simulate`, and with the last four keys, of `run`."""
 
     network: str
     seed: int

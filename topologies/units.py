@@ -87,6 +87,11 @@ def number(value: float | None, margin: float | None = None) -> str:
     return f"{value:,.0f}" if abs(value) >= 99.95 else f"{Decimal(f'{value:.3g}'):f}"
 
 
+def exact(value: float | None) -> str:
+    """Return a number that the user chose, such as a load, with all its digits."""
+    return "-" if value is None else f"{value:,.12g}"
+
+
 def percent(ratio: float | None, margin: float | None = None) -> str:
     if ratio is None:
         return "-"

@@ -9,7 +9,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ...topologies.units import number, percent
+from ...topologies.units import exact, number, percent
 from .console import out
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ def _show_by_result(
 ) -> None:
     labels: dict[str, Callable[[Result], str]] = {"algorithm": lambda result: result["algorithm"]}
     if results[0]["load"] != results[-1]["load"]:
-        labels = {"load": lambda result: f"{result['load']:g}", **labels}
+        labels = {"load": lambda result: exact(result["load"]), **labels}
     columns = labels | cells
     rows = [[cell(result) for cell in columns.values()] for result in results]
     print_table(title, list(columns), rows, len(labels), remarks)
@@ -107,7 +107,7 @@ def _show_summary(document: Study) -> None:
         cells["µs a\nrequest"] = lambda r: number(1e6 * r["route_seconds"] / r["requests"])
     facts = [f"{first['requests']:,} requests"]
     if first["load"] and first["load"] == results[-1]["load"]:
-        facts[0] += f" at {first['load']:g} erlangs"
+        facts[0] += f" at {exact(first['load'])} erlangs"
     if first["bound"]:
         facts.append(f"bound {number(first['bound'])} Mbit/s")
         if first["warmup"]:
@@ -152,7 +152,7 @@ def _show_pairs(results: list[Result]) -> None:
         pairs = sorted(filter(totals.get, pairs), key=lambda pair: -totals[pair])[:PAIRS_SHOWN]
         title = "Rejected requests of the worst pairs (--json lists more)"
     if results[0]["load"]:
-        title += f", at {results[0]['load']:g} erlangs"
+        title += f", at {exact(results[0]['load'])} erlangs"
     rows = [
         [
             " → ".join(pair),

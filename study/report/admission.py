@@ -9,7 +9,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
-from ...topologies.units import counted, number
+from ...topologies.units import exact, number
 from ..differences import dropped
 from ..documents import PairResult, Result, Study, link_events
 from ..statistics import half_width
@@ -189,7 +189,7 @@ def pairs_plot(results: Sequence[Result], looks: Looks) -> Plot:
     else:
         caption = f"The {len(shown)} pairs with the most rejections, of {len(totals):,} that asked."
     if load := results[0]["load"]:
-        caption = f"{caption[:-1]}, at {counted(load, 'erlang')}."
+        caption = f"{caption[:-1]}, at {exact(load)} erlangs."
     keys = ("source", "target", "requests", "rejected", "accepted_bandwidth", "rejected_bandwidth")
     rows = [(a, *itemgetter(*keys)(pair)) for a, pairs in asked.items() for pair in pairs.values()]
     return Plot("pairs", "Rejection by pair", caption, finish(axes), ("algorithm", *keys), rows)

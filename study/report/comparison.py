@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...topologies import Network
-from ...topologies.units import counted, format_rate, number, percent
+from ...topologies.units import counted, exact, format_rate, number, percent
 from ..costs import cost_table, describe_protection
 from ..differences import by_load, dropped, lead_table, measure
 from ..documents import LinkFacts, NodeFacts, Study, estimate, link_events
@@ -35,8 +35,8 @@ _COLUMNS: dict[str, tuple[str, Callable[[float | None, float | None], str]]] = {
     "rerouted": ("rerouted", number),
     "lost": ("lost to failure", number),
     "lost_bandwidth": ("lost Mbit/s", number),
-    "mean_hops": ("mean hops", lambda value, _: f"{value:.2f}" if value else "-"),
-    "fairness": ("fairness", lambda value, _: f"{value:.3f}" if value else "-"),
+    "mean_hops": ("mean hops", lambda value, _: number(value)),
+    "fairness": ("fairness", lambda value, _: number(value)),
 }
 
 
@@ -75,7 +75,7 @@ def _summary(document: Study, network: Network) -> str:
     elif not loads[0]:
         stay = "LSPs come and go"
     else:
-        span = " to ".join(map(number, dict.fromkeys([loads[0], loads[-1]])))
+        span = " to ".join(map(exact, dict.fromkeys([loads[0], loads[-1]])))
         stay = f"LSPs come and go, at a load of {span} erlangs"
     sizes, moves = workload["sizes"], workload["moves"]
     if workload["from_file"]:
@@ -155,7 +155,7 @@ def _sweep_section(document: Study, looks: Looks) -> Section:
         leaders = ranked_by(figure, results).leaders
         row = [_COLUMNS[key][1](*estimate(result, key)) for result in results]
         ahead = "level" if len(leaders) == len(results) else ", ".join(leaders)
-        rows.append([number(load), *row, *([ahead] if len(results) > 1 else [])])
+        rows.append([exact(load), *row, *([ahead] if len(results) > 1 else [])])
     columns += [best] if len(heaviest) > 1 else []
     table = Table(caption + _intervals(document), columns, rows, (0, len(heaviest) + 1))
     return Section("Requests", tables=[table, *_costs(document), *_leads(document)], plots=plots)

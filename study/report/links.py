@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...topologies import Network
-from ...topologies.units import MBIT, counted, number, to_mbps
+from ...topologies.units import MBIT, counted, exact, to_mbps
 from ..documents import Result, Study, link_events
 from .charts import Series, draw_lines, finish, new_axes
 from .loadmap import LoadMap
@@ -33,7 +33,7 @@ def map_section(
     for event, up in link_events(document["workload"]):
         down = down.difference(event["links"]) if up else down.union(event["links"])
     sweep = len(results) < len(document["results"])
-    when = f", at {number(results[0]['load'])} erlangs" if sweep else ""
+    when = f", at {exact(results[0]['load'])} erlangs" if sweep else ""
     sentences = [
         f"What was reserved at the end{when}.",
         "Each arrow is one direction of a link, thicker for more capacity.",

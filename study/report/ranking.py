@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from ...topologies.units import counted, number, percent
+from ...topologies.units import counted, exact, number, percent
 from ..differences import ONE_RUN, Measure, dropped, measure
 from ..differences import by_load as by_load
 from ..documents import Result, Study
@@ -84,7 +84,7 @@ def _alone(result: Result) -> Finding:
 def _sweep_alone(results: Sequence[Result]) -> Finding:
     ends = sorted(results, key=lambda result: result["load"] or 0)
     low, high = (
-        f"{percent(result['rejection_ratio'])} at {counted(result['load'] or 0, 'erlang')}"
+        f"{percent(result['rejection_ratio'])} at {exact(result['load'])} erlangs"
         for result in (ends[0], ends[-1])
     )
     lost = "It also dropped LSPs that it had accepted. " if any(map(dropped, results)) else ""
@@ -156,7 +156,7 @@ def _best_over_loads(results: Sequence[Result]) -> list[str]:
             f"{number(*overall.lead_over(runner_up))} {behind}."
         )
     alone = sum(leaders == [best] for leaders in at.values())
-    beaten = [number(load) for load, leaders in at.items() if best not in leaders]
+    beaten = [exact(load) for load, leaders in at.items() if best not in leaders]
     level = len(at) - alone - len(beaten)
     if level == len(at):
         return [*sentences, "At no load is one algorithm clearly ahead of all others."]

@@ -70,6 +70,18 @@ def test_the_tables_show_what_was_carried_and_whether_a_lead_is_significant(mpls
     assert "--runs 20" in mplslab(f"{line} --runs 1").out
 
 
+def test_the_table_and_the_report_say_what_protection_costs_and_which_links_were_down(mplslab):
+    line = "simulate kl1 --shrink 50 -a wsp --requests 40 --protected --protect-against node"
+    line += " --fail 1:3@10 --repair 1:3@20 --fail-node 10@30"
+    [result] = json.loads(mplslab(f"{line} --json").out)["results"]
+    table = mplslab(f"{line} --report r.html").out
+    assert re.search(rf"backup ÷ working.*\n.*\nwsp +{result['backup_per_working']:.3g}", table)
+    page = Path("r.html").read_text(encoding="utf-8")
+    assert "standby protection against nodes" in table
+    assert "1 – 3 is repaired after request 20. Node 10 fails after request 30" in page
+    assert "backup ÷ working" in page
+
+
 def test_names_appear_as_typed_and_no_figure_is_cut_to_fit(mplslab):
     name = "[bold]Zürich " + "x" * 90
     Path("net.csv").write_text(f"source,target,capacity\n{name},b,5\n", encoding="utf-8")
@@ -145,7 +157,8 @@ def test_the_commands_of_the_manual_work(mplslab):
     examples = re.findall(r"^mplslab ([^#\n]+)", page.split("\n## ")[0], re.MULTILINE)
     assert len(examples) >= 4
     for line in examples:
-        assert mplslab(f"{line} --runs 1 --requests 4000" if "simulate" in line else line).out
+        smaller = f"--runs 1 --requests {100 if '--protection' in line else 4000}"
+        assert mplslab(f"{line} {smaller}" if "simulate" in line else line).out
 
 
 @pytest.mark.parametrize(

@@ -58,6 +58,18 @@ def test_the_copies_that_ran_come_back_on_request():
     assert "instances" not in simulate("kl1", Quota(50), **options)["results"][0]
 
 
+@pytest.mark.parametrize("mode", [{}, {"batch": 4}, {"fail": "1:3@5"}, {"moves": 1}, {"load": 3}])
+def test_requests_have_the_same_ids_in_every_mode(mode):
+    class Listener(Quota):
+        ids = ()
+
+        def observe(self, request):
+            self.ids += (request.id,)
+
+    document = simulate("kl1", Listener(99), requests=10, warmup=2, instances=True, **mode)
+    assert document["results"][0]["instances"][0].ids == tuple(range(1, 13))
+
+
 def test_a_table_of_requests_is_read_as_its_file_would_be(tmp_path):
     table = pd.DataFrame({"source": [1, 5, 1], "target": [13, 9, 13], "bandwidth": [900, 0.5, 1e3]})
     table = table.assign(arrival=[0, 1, 2], duration=[1.5, None, 3]).iloc[::-1]

@@ -88,10 +88,12 @@ def make_workloads(
     workloads = [replace(each, link_events=events, **shared) for each in workloads]
     if protect_against and not workloads[0].has_protection:
         raise InputError("--protect-against: also give --protection standby, shared or local")
+    notes = []
     if protect_against == "srlg" and not network.risk_groups:
-        note = f"{network.name} has no shared-risk groups, so LSPs are protected against links only"
-        workloads = [replace(each, notes=(*each.notes, note)) for each in workloads]
-    return workloads
+        notes.append(f"{network.name} has no shared-risk groups, so only links are guarded against")
+    if moves and workloads[0].has_protection:
+        notes.append("--moves neither moves a protected LSP nor makes room for one")
+    return [replace(each, notes=(*each.notes, *notes)) for each in workloads]
 
 
 def _require_among(option: str, value: str | None, choices: Sequence[str]) -> None:
