@@ -13,6 +13,8 @@ from support.network_files import refusal, write
 from support.testbed import MPLSLAB, free_port
 
 from mplslab.cli.commands.serve import ServerOptions
+from mplslab.cli.commands.up import up
+from mplslab.cli.options.delay import WiredNetworkOptions
 from mplslab.cli.options.network import NetworkOptions
 from mplslab.controller.store.state_file import Store
 from mplslab.topologies import InputError, load_network
@@ -80,3 +82,12 @@ def test_the_old_reading_repeats_the_old_mistakes(tmp_path, text, nodes, capacit
     old = load_legacy(write(tmp_path, text))
     assert (old.nodes, old.arcs[0].capacity) == (nodes, capacity * 10**6)
     assert old.arcs != load_network(write(tmp_path, text)).arcs
+
+
+def test_up_builds_the_network_of_the_old_reading(tmp_path, old_state, monkeypatch):
+    def stop_before_building(network, _scale):
+        raise InputError(f"{len(network.arcs)} arcs")
+
+    monkeypatch.setattr("mplslab.cli.commands.up.check_size", stop_before_building)
+    with pytest.raises(InputError, match="8 arcs"):
+        up(WiredNetworkOptions(str(write(tmp_path, TABLE))), ServerOptions(state=old_state))
