@@ -35,14 +35,15 @@ def check_network(network: "Network") -> None:
         check_name(node, network.name)
     _check_distinct(network.nodes, f"{network.name}: node")
     for index, arc in enumerate(network.arcs):
-        _check_arc(network, index, arc)
+        if not _is_plainly_right(network, index, arc):
+            _check_arc(network, index, arc)
     _check_traffic(network)
     for node, capacity in network.node_capacity.items():
         network.require_node(node, "node capacities")
         _check_whole(capacity, 0, MAX_BANDWIDTH, f"{network.name}: node {node}: capacity in bit/s")
     for node, point in network.coordinates.items():
         network.require_node(node, "coordinates")
-        if len(point) != 2 or not all(isinstance(x, Real) and math.isfinite(x) for x in point):
+        if len(point) != 2 or not all(isinstance(x, _REAL) and math.isfinite(x) for x in point):
             raise InputError(f"{network.name}: node {node}: {point!r} is not two finite numbers")
     if network.switches or any(arc.ports for arc in network.arcs):
         _check_port_map(network)
@@ -77,6 +78,27 @@ def _check_whole(value: Any, low: int, high: int, what: str) -> None:
 def _check_amount(value: Any, what: str) -> None:
     if not (isinstance(value, _REAL) and 0 <= float(value) <= MAX_NUMBER):
         raise InputError(f"{what} must be a number from 0 to {MAX_NUMBER:g}, not {value!r}")
+
+
+def _is_plainly_right(network: "Network", index: int, arc: "Arc") -> bool:
+    """Pass the usual arc without putting together the words for its errors."""
+    known, reverse = network.node_index, arc.reverse
+    if reverse is None or not 0 <= reverse < len(network.arcs):
+        return False
+    back = network.arcs[reverse]
+    return (
+        (arc.id, back.reverse, back.source, back.target) == (index, index, arc.target, arc.source)
+        and type(arc.source) is type(arc.target) is str
+        and arc.source in known
+        and arc.target in known
+        and arc.source != arc.target
+        and type(arc.capacity) is int
+        and 0 <= arc.capacity <= MAX_BANDWIDTH
+        and {type(arc.cost), type(arc.delay)} <= {int, float}
+        and 0 <= arc.cost <= MAX_NUMBER
+        and 0 <= arc.delay <= MAX_NUMBER
+        and not (arc.colours or arc.srlg or back.srlg)
+    )
 
 
 def _check_arc(network: "Network", index: int, arc: "Arc") -> None:

@@ -21,7 +21,7 @@ _LINK_COLUMNS = (
     "srlg",
     "direction",
 )
-_SAVED_FLOAT = re.compile(r"\d\.\d{1,30}e\+0\d")
+_SAVED_FLOAT = re.compile(r"\d(?:\.\d{1,30})?[eE]\+0\d")
 
 
 def has_rate_third(cells: list[str]) -> bool:
@@ -61,7 +61,7 @@ def read_links(draft: Draft) -> None:
 
 def _as_numbered(name: str) -> str:
     """Return 12 for a node that numpy.savetxt wrote as 1.200000000000000000e+01."""
-    is_float = "e+" in name and _SAVED_FLOAT.fullmatch(name) and float(name).is_integer()
+    is_float = "+0" in name and _SAVED_FLOAT.fullmatch(name) and float(name).is_integer()
     return str(int(float(name))) if is_float else name
 
 

@@ -7,6 +7,7 @@ from functools import cached_property
 from ..errors import InputError
 from .source import Notes
 
+_PLAIN = re.compile(r"\d+(?:\.(?:\d\d?|\d{4,}))?")
 _DIGITS = re.compile(r"([+-]?[\d.,]+(?:['’\s]\d{3}[\d.,]*)*)(.*)", re.DOTALL)
 # One separator with three digits after it could be a decimal sign, or mark thousands.
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
@@ -27,8 +28,7 @@ class Decimals:
 
     def plain(self, cell: str, place: str) -> str:
         """Return `cell` with a decimal point and without marks of thousands."""
-        match = None if cell.isdigit() else _DIGITS.fullmatch(cell.replace("−", "-"))
-        if not match:
+        if _PLAIN.fullmatch(cell) or not (match := _DIGITS.fullmatch(cell.replace("−", "-"))):
             return cell
         digits, rest = match.groups()
         if ambiguous := _AMBIGUOUS.fullmatch(digits):

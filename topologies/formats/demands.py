@@ -14,6 +14,7 @@ from .demand_matrix import DemandMatrix, by_position
 from .draft import Demands
 from .grid import Grid, Line, is_blank
 from .headings import find_fields, find_snapshots, find_units, heading
+from .matrix import starts_as_list
 from .remarks import Rates
 from .series import summarise
 from .source import Source
@@ -39,7 +40,8 @@ class _Entry(NamedTuple):
 
 
 def read_table(source: Source, network: Network) -> Demands:
-    if demands := DemandMatrix(Grid(source), by_position(network.nodes)).read():
+    may_be_matrix = not starts_as_list(source, "bandwidth")
+    if may_be_matrix and (demands := DemandMatrix(Grid(source), by_position(network.nodes)).read()):
         return demands
     source.titles.clear()
     table = Table(source, _FIELDS, 2, has_rate_third, snapshots=True)

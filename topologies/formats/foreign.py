@@ -64,8 +64,15 @@ _XML_ROOTS = {
 def refuse_foreign(source: Source) -> None:
     top = source.text[:_LOOK_AHEAD]
     for patterns, what, remedy in _KINDS:
-        if all(re.search(pattern, top, re.MULTILINE) for pattern in patterns):
+        if all(_is_in(pattern, top) for pattern in patterns):
             raise _refusal(source, what, remedy)
+
+
+def _is_in(pattern: str, top: str) -> bool:
+    # Either is many times quicker than a search that tries every position.
+    if pattern.startswith(r"\A"):
+        return bool(re.match(pattern, top, re.MULTILINE))
+    return bool(re.search(re.sub(r"^\^", r"\n", pattern), f"\n{top}", re.MULTILINE))
 
 
 def foreign_xml(source: Source, root: str) -> InputError:

@@ -21,6 +21,8 @@ Row = tuple[str, list[str]]  # its place and its cells
 
 def read_capacities(draft: Draft) -> bool:
     """Read the file as a matrix of capacities, if it is one."""
+    if starts_as_list(draft.source, "capacity"):
+        return False
     grid = Grid(draft.source)
     square = grid.labelled() or _bare_capacities(grid)
     if square is None:
@@ -55,6 +57,13 @@ def read_capacities(draft: Draft) -> bool:
     draft.settle_directions(stated=True)
     draft.join_opposites()
     return True
+
+
+def starts_as_list(source: Source, field: str) -> bool:
+    """Tell the usual list by its first line alone, which saves splitting all the others."""
+    names = re.split(r"[,;\t]", source.text[:2000].partition("\n")[0])
+    found = find_fields(names, (*_ENDS, field), legacy=True).values()
+    return len(found) == 3 and all(names[at].isalpha() and len(names[at]) > 1 for at in found)
 
 
 def _bare_capacities(grid: Grid) -> Square | None:

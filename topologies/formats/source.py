@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -43,7 +44,7 @@ _FENCE = re.compile(r"\A\s*```\w*$|^```\s*\Z", re.MULTILINE)  # around text copi
 _PLAIN_FORMS = {"\r\n": "\n", "\r": "\n", "\xa0": " ", "\u202f": " ", "\u2028": " ", "\u2029": " "}
 # Programs in C leave a NUL, DOS ends a file with Ctrl-Z, and joined files repeat the mark.
 _PLAIN_FORMS |= dict.fromkeys("\0\x1a\ufeff\u200b", "")
-_COMMENT = re.compile(r"^[ \t\"]*(?:#|%|//)(.*)|<!--((?s:.{0,1000}?))-->", re.MULTILINE)
+_COMMENTS = re.compile(r"\n[ \t\"]*+(?:#|%|//)(.*)"), re.compile(r"<!--((?s:.{0,1000}?))-->")
 _MAX_COMMENTS = 1000
 _EXAMPLES = 3
 _IGNORED_SHOWN = 20
@@ -108,10 +109,17 @@ class Source:
         if self.choices.legacy:
             return
         yield from self.titles
-        line, seen = 1, 0
-        for match in islice(_COMMENT.finditer(self.text), _MAX_COMMENTS):
-            line, seen = line + self.text.count("\n", seen, match.start()), match.start()
-            yield f"line {line}", match[1] or match[2] or ""
+        yield from self._comments
+
+    @cached_property
+    def _comments(self) -> list[tuple[str, str]]:
+        found, text = [], f"\n{self.text}"
+        for pattern in _COMMENTS:
+            line, seen = 0, 0
+            for match in islice(pattern.finditer(text), _MAX_COMMENTS):
+                line, seen = line + text.count("\n", seen, match.start(1)), match.start(1)
+                found.append((f"line {line}", match[1]))
+        return found
 
     def place(self, line: int) -> str:
         return f"{self.name}, line {line}"

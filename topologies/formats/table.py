@@ -107,7 +107,10 @@ class Table:
                 self.source.titles += [(f"line {n}", x) for n, x in remarks if names_unit(x)]
 
     def _long_numbers(self, field: str) -> Iterator[str]:
-        """Yield the numbers without a unit. Only long ones can be large, so spell only those."""
+        """Yield the numbers without a unit, unless all are too short to be large."""
+        at = self.columns[field]
+        if all(len(cells[at]) < 10 and "e" not in cells[at].lower() for _, cells in self._rows):
+            return
         for row in self:
             if not row.unit(field):
                 cell = row.cell(field)
@@ -195,8 +198,15 @@ class Table:
         self.source.notes.ignored("lines below the rows", (cells[0] for _, cells in prose))
 
     def _holds_data(self, cells: list[str], line: int) -> bool:
+        if (
+            len(cells) > 1
+            and cells[0][:1].isalnum()
+            and all(cells)
+            and self._header.delimiter != " "
+        ):
+            return True
         filled = [cell for cell in cells if cell]
-        if not filled or all(map(_RULE.fullmatch, filled)):
+        if not filled or (filled[0][0] in ":-=" and all(map(_RULE.fullmatch, filled))):
             return False
         if filled[0][0] == "#" and (len(filled) == 1 or filled[0][1:2] in ("", " ", "#")):
             return False
@@ -254,19 +264,23 @@ class Row:
         return self._cells[at] if at is not None and at < len(self._cells) else ""
 
     def cell(self, field: str) -> str:
-        return self.at(self.table.columns.get(field))
+        at = self.table.columns.get(field)
+        return self._cells[at] if at is not None and at < len(self._cells) else ""
 
     def snapshot(self) -> str:
-        return " ".join(map(self.at, self.table.snapshot_columns))
+        columns = self.table.snapshot_columns
+        return " ".join(map(self.at, columns)) if columns else ""
 
     def unit(self, field: str) -> str:
         """Return the unit beside a field's cell, else in its heading, else in a title for times."""
-        beside = self.at(self.table.unit_columns.get(field))
-        unit = self.table.units.get(field, "") if beside.lower() in values.MISSING else beside
+        unit = self.table.units.get(field, "")
+        if field in self.table.unit_columns:
+            beside = self.at(self.table.unit_columns[field])
+            unit = unit if beside.lower() in values.MISSING else beside
         return unit or ("" if field in RATE_FIELDS else self.table.time_unit(field))
 
     def has(self, field: str) -> bool:
-        return self.cell(field).lower() not in values.MISSING
+        return field in self.table.columns and self.cell(field).lower() not in values.MISSING
 
     def ends(self) -> tuple[str, str]:
         source, target = one_line(self.cell("source")), one_line(self.cell("target"))

@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 
 from ..checks import MAX_NUMBER
 from ..errors import InputError, quoted
@@ -19,6 +20,7 @@ _QUANTITY = re.compile(
     r" ?(?:[kmgt][a-z/]*|bps|bit/s|[uµn]?s)?|inf)",
     re.IGNORECASE,
 )
+_SHORT_DECIMAL = re.compile(r"[0-9]{1,15}\.[0-9]{1,20}")
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?)\s*+(\D*)", re.IGNORECASE)
 TRUTH = dict.fromkeys(("true", "yes", "y", "t", "1", "1.0", "x", "wahr", "ja", "vrai"), True)
 TRUTH |= dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "", "falsch", "nein", "faux"), False)
@@ -40,9 +42,14 @@ def node_id(value: object) -> str:
 def rate(value: object, place: str, unit: float = MBIT, *, allow_zero: bool = True) -> int:
     """Return bit/s for a number of `unit`, a number with its own unit, or a name such as OC-48."""
     text = str(value).strip()
-    # The common case, which a hundred thousand demands should pass quickly.
+    # The common cases, which a hundred thousand demands should pass quickly.
     if text.isdecimal() and len(text) < 16 and 1 <= int(text) * unit <= MAX_BANDWIDTH:
         return round(int(text) * unit)
+    if (
+        _SHORT_DECIMAL.fullmatch(text)
+        and 1 <= (exact := Decimal(text) * Decimal(unit)) <= MAX_BANDWIDTH
+    ):
+        return round(exact)
     if "," in text and re.match(r"\d+,\d", text):
         raise InputError(
             f"{place}: {quoted(text)} is ambiguous, as ',' may mark thousands or decimals; "
@@ -108,6 +115,8 @@ def is_one_way(name: str, value: object) -> bool | None:
 
 def name_set(value: object) -> frozenset[str]:
     """Return the names in a list, or in a text that separates them by , ; or |."""
+    if value == "":
+        return frozenset()
     listed = value if isinstance(value, list | tuple | set | frozenset) else [value]
     names = (name.strip() for item in listed for name in re.split("[,;|]", str(item)))
     return frozenset(filter(None, names))
@@ -115,4 +124,6 @@ def name_set(value: object) -> frozenset[str]:
 
 def risk_groups(value: object) -> frozenset[str]:
     """Return the groups named. A "-" or "n/a" must not become a group of all the other links."""
+    if value == "":
+        return frozenset()
     return frozenset(name for name in name_set(value) if name.lower() not in (*MISSING, "nan"))
