@@ -5,6 +5,7 @@ from scapy.contrib.mpls import MPLS
 from scapy.layers.inet import IP
 from scapy.utils import rdpcap
 from support import sabotage
+from support.reports import csv_rows
 from support.testbed import mplslab, up
 
 from mplslab.testbed.sandbox.launch import run_in_sandbox
@@ -54,6 +55,23 @@ def test_small_packets_get_their_bandwidth_on_full_links_and_reach_the_pcap(line
     assert {p[MPLS].label for p in packets} == {label for lsp in lsps for label in lsp["labels"]}
     assert max(packet[IP].len for packet in packets) == 200
     assert len({packet.sniffed_on for packet in packets}) == 2
+
+
+def test_each_link_and_node_of_a_protected_path_is_cut_and_shown(tmp_path):
+    (tmp_path / "ring.csv").write_text("source,target,capacity\na,b,9\nb,c,9\nc,d,9\nd,a,9\n")
+    (tmp_path / "asked.csv").write_text("source,target,bandwidth\n" + "a,c,3\n" * 3)
+    done = mplslab(
+        *("run", "ring.csv", "--requests", "asked.csv", "-a", "min-hop", "--failures"),
+        *("--protection", "local", "--protect-against", "node", "--figures", "."),
+        cwd=tmp_path,
+    )
+    assert done.returncode == 0, done.stderr + done.stdout
+    assert "3 of 3 cuts passed" in done.stdout
+    links, (node,) = (csv_rows(tmp_path / f"cuts-{kind}-min-hop.csv") for kind in ("link", "node"))
+    assert [node["name"] in link["name"] for link in links] == [True, True]
+    for row in [*links, node]:
+        assert (row["verdict"], row["lsps_repaired"]) == ("pass", "3")
+        assert float(row["outage_ms"]) >= 0
 
 
 def test_without_enforcement_lsps_lose_packets_and_no_meter_holds_them(line):
