@@ -32,7 +32,7 @@ def choose(weights, observation, mask):
 class Learnt:
     """What -a loads. It needs no Gymnasium."""
 
-    k = 4
+    k = 32  # on kl1, the cheapest few paths all cross the same links
 
     def __init__(self, weights: str):
         self.weights = json.loads(Path(weights).read_text())

@@ -15,7 +15,7 @@ from ..ledger import Ledger
 from ..request import Path, Request
 from .usercode import place_of, users_code
 
-DEFAULT_K = 4
+DEFAULT_K = 16
 MAX_K = 64
 
 Observation = dict[str, Any]

@@ -99,9 +99,9 @@ def test_a_policy_keeps_off_excluded_links_and_its_mistakes_name_the_line():
 
     class Wrong:
         def act(self, observation, mask):
-            return 9
+            return 99
 
-    with pytest.raises(InputError, match=r"line \d+: Wrong.act: the action 9 is not .* 0 to 4"):
+    with pytest.raises(InputError, match=r"line \d+: Wrong.act: the action 99 is not .* to 16"):
         Router(SMALL, Wrong()).admit(request)
 
 
@@ -116,6 +116,6 @@ def test_what_the_example_trains_is_an_algorithm(tmp_path):
     example["train"].__globals__["TRIED"] = 3
     (file := tmp_path / "w.json").write_text(json.dumps(example["train"](1, requests=10)))
     [result] = simulate(SMALL, f"{EXAMPLE}:weights={file}", requests=50)["results"]
-    env = RoutingEnv(SMALL, requests=50)
+    env = RoutingEnv(SMALL, example["Learnt"].k, requests=50)
     assert result["accepted_bandwidth"] == example["episode"](env, json.loads(file.read_text()), 0)
     assert result["accepted_bandwidth"] > 0
