@@ -63,6 +63,7 @@ def cpu_seconds(program):
 def measure(testbed, sender, rate):
     lane, count = testbed.lanes[0], rate * SECONDS
     taps = tap(lane.near.inner), tap(lane.far.port)
+    time.sleep(0.1)  # the kernel takes a moment to start stamping
     programs = ("delay_line", "ovs-vswitchd")
     before, drops = list(map(cpu_seconds, programs)), testbed.drops()
     start, paused = time.monotonic(), 0

@@ -34,7 +34,7 @@ def play(scenario: Scenario, setup: Setup, progress: Progress) -> Played:
         with RouteServer(
             network, scenario.algorithm, switches=switches, port_map=testbed.port_map, scale=scale
         ) as server:
-            timeline = Timeline(scenario, server, testbed.set_link_up)
+            timeline = Timeline(scenario, server, testbed.set_links_up)
             rejections = timeline.request_first_lsps()
             page = LivePage(server, scenario, setup)
             sites = testbed.port_map.sites

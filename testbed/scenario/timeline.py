@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import nullcontext
 
@@ -18,9 +18,12 @@ _LINK_SECONDS = 60
 
 class Timeline:
     def __init__(
-        self, scenario: Scenario, server: RouteServer, set_link_up: Callable[[int, bool], None]
+        self,
+        scenario: Scenario,
+        server: RouteServer,
+        set_links_up: Callable[[Collection[int], bool], None],
     ) -> None:
-        self._scenario, self._server, self._set_link_up = scenario, server, set_link_up
+        self._scenario, self._server, self._set_links_up = scenario, server, set_links_up
         self._names: dict[str, str] = {}  # by id
         self.outcomes: list[Outcome] = []
         self.states: dict[float, dict[str, LspState]] = {}
@@ -105,8 +108,7 @@ class Timeline:
         server, up = self._server, event.action == "restore"
         # A node's links are cut one by one, and must be met as one failure.
         with nullcontext() if event.node is None else server.hold():
-            for cable in event.cables:
-                self._set_link_up(cable, up)
+            self._set_links_up(event.cables, up)
             if not all(server.wait_for_link(cable, up, _LINK_SECONDS) for cable in event.cables):
                 raise MachineError(f"the switches did not report `{event.text}` in a minute")
 

@@ -4,7 +4,7 @@ description: |
   A and B each send 7 Mbit/s to G. Both follow the shortest path, through D, whose links carry 10.
   The queue at C fills and packets are lost, while the way through E and F stays idle.
 
-  At 4 s an LSP takes B's traffic along that longer way. Routing by destination cannot do this:
+  At 3 s an LSP takes B's traffic along that longer way. Routing by destination cannot do this:
   at C, it would treat both flows alike.
 network:
   nodes:
@@ -25,19 +25,19 @@ network:
     - {source: F, target: G, capacity: 10, delay: 5}
 algorithm: min-hop
 delay: true
-duration: 8
+duration: 6
 
 flows:
   - {name: from A, source: A, target: G, rate: 7}
   - {name: from B, lsp: detour, rate: 7}  # best effort, until its LSP is up
 
 events:
-  - at: 4
+  - at: 3
     add: {name: detour, source: B, target: G, bandwidth: 7, hops: [C, E, F]}
 
 expect:
-  - {flow: from A, from: 1, to: 3.8, min_loss: 10%, min_delay: 80}
-  - {flow: from B, from: 1, to: 3.8, min_loss: 10%, min_delay: 80}
+  - {flow: from A, from: 1, to: 2.8, min_loss: 10%, min_delay: 80}
+  - {flow: from B, from: 1, to: 2.8, min_loss: 10%, min_delay: 80}
   - {lsp: detour, path: [B, C, E, F, G]}
-  - {flow: from A, from: 5, min_rate: 6.93, min_delay: 12, max_delay: 25}
-  - {flow: from B, from: 5, min_rate: 6.93, min_delay: 17, max_delay: 30}
+  - {flow: from A, from: 4, min_rate: 6.93, min_delay: 12, max_delay: 25}
+  - {flow: from B, from: 4, min_rate: 6.93, min_delay: 17, max_delay: 30}

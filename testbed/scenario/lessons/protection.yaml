@@ -1,12 +1,12 @@
 version: 1
 title: One cut, under no, standby and local protection
 description: |
-  Three LSPs run from A over B to C. At 3 s the link from B to C is cut, 100 ms away from A.
+  Three LSPs run from A over B to C. At 2 s the link from B to C is cut, 100 ms away from A.
 
   With local protection, B itself turns the packets onto a bypass through D. With a standby, the
   route server turns A onto the way through E, and what A had sent by then is lost. The LSP without
   protection has nothing reserved for it. No path has room, so it goes down, and its flow gets only
-  what best effort can find until the link is back at 6 s.
+  what best effort can find until the link is back at 5 s.
 network:
   nodes:
     - {name: A, x: 0, y: 1}
@@ -23,7 +23,7 @@ network:
     - {source: E, target: C, capacity: 6, delay: 80, cost: 2}
 algorithm: sp
 delay: true
-duration: 8
+duration: 7
 
 lsps:  # without max_delay, the bypass would run back to A, to share what is reserved through E
   - {name: local, source: A, target: C, bandwidth: 2, protection: local, max_delay: 200}
@@ -36,16 +36,16 @@ flows:  # small packets time an outage more closely
   - {name: no protection, lsp: bare, rate: 6}
 
 events:
-  - {at: 3, fail: [B, C]}
-  - {at: 6, restore: [B, C]}
+  - {at: 2, fail: [B, C]}
+  - {at: 5, restore: [B, C]}
 
 expect:
-  - {lsp: local, at: 4, path: [A, B, D, C]}
-  - {flow: local, from: 2.5, to: 3.5, max_outage: 80 ms}
-  - {flow: local, from: 3.5, min_rate: 1.98}
-  - {lsp: standby, at: 4, path: [A, E, C]}
-  - {flow: standby, from: 2.5, to: 3.5, min_outage: 80 ms, max_outage: 300 ms}
-  - {flow: standby, from: 3.5, min_rate: 2.97}
-  - {lsp: bare, at: 4, up: false}
-  - {flow: no protection, from: 4, to: 5.8, max_rate: 5}
-  - {flow: no protection, from: 7, min_rate: 5.94}
+  - {lsp: local, at: 3, path: [A, B, D, C]}
+  - {flow: local, from: 1.5, to: 2.5, max_outage: 80 ms}
+  - {flow: local, from: 2.5, min_rate: 1.98}
+  - {lsp: standby, at: 3, path: [A, E, C]}
+  - {flow: standby, from: 1.5, to: 2.5, min_outage: 80 ms, max_outage: 300 ms}
+  - {flow: standby, from: 2.5, min_rate: 2.97}
+  - {lsp: bare, at: 3, up: false}
+  - {flow: no protection, from: 3, to: 4.8, max_rate: 5}
+  - {flow: no protection, from: 6, min_rate: 5.94}
