@@ -146,6 +146,8 @@ def _event_label(number: int, event: EventRow, room: int) -> str:
     text, rejected = f"{number}. {event['text']}", ": rejected" * bool(event["rejection"])
     if len(text + rejected) > room and event["action"] == "add":
         text = text.rpartition(", ")[0]  # the bandwidth
+    if rejected and len(text + rejected) > room:
+        return f"{number}. rejected"
     return label(text + rejected, room)
 
 
