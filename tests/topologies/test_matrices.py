@@ -205,6 +205,7 @@ def test_labelled_squares_below_each_other_are_a_series(tmp_path):
     assert demands(tmp_path, NAMED, text) == expected("ABCD", 2)
     assert demands(tmp_path, NAMED, text, snapshot=2) == expected("ABCD", 3)
     assert "a second matrix" in refusal(tmp_path, text)
+    assert demands(tmp_path, NAMED, f",A,B,C,D\n{text}") == expected("ABCD", 2)
 
 
 def test_a_header_that_counts_pairs_gives_their_order(tmp_path):

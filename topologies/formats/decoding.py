@@ -72,7 +72,10 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _guess_code_page(data: bytes, sample: bytes) -> tuple[str, str] | None:
-    """Return the code page in which the fewest words look wrong, if few do, and the first word."""
+    """Return the code page in which the fewest words look wrong, if few do, and the first word.
+
+    Libraries such as charset-normalizer need prose; a few names in a table are too little for them.
+    """
     readings = {
         page: _FOREIGN_WORD.findall(sample.decode(page))
         for page in _CODE_PAGES

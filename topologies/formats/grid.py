@@ -101,7 +101,8 @@ class Grid:
     def cells(self, line: Line) -> list[str]:
         cells = _split(line.text, self.delimiter)
         stop = self._kept.stop
-        return cells[self._kept.start :] if stop and any(cells[stop:]) else cells[self._kept]
+        kept = cells[self._kept.start :] if stop and any(cells[stop:]) else cells[self._kept]
+        return kept or cells
 
     def rows(self, start: int, stop: int | None = None) -> Iterator[tuple[str, list[str]]]:
         """Yield the place and cells of each row from line `start` on, without captions."""
@@ -161,10 +162,9 @@ class Grid:
             for at in range(top, len(self.lines))
             if at == top or self._repeats(self.lines[at], targets)
         ]
-        first, *self.later = (
-            self._square(targets, a + 1, b) for a, b in zip(tops, [*tops[1:], None], strict=True)
-        )
-        self.later = [square for square in self.later if square.rows]
+        spans = zip(tops, [*tops[1:], None], strict=True)
+        squares = [self._square(targets, at + 1, stop) for at, stop in spans]
+        first, *self.later = [square for square in squares if square.rows] or squares[:1]
         return first
 
     def _repeats(self, line: Line, targets: list[str]) -> bool:

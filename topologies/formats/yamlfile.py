@@ -254,9 +254,9 @@ def _number(value: float) -> float:
     return int(value) if float(value).is_integer() else float(value)
 
 
-def _node_fields(network: Network, node: str) -> dict[str, Any]:
+def _node_fields(network: Network, node: str) -> dict[str, object]:
     axes = ("longitude", "latitude") if network.geographic else ("x", "y")
-    found: dict[str, Any] = {"name": node}
+    found: dict[str, object] = {"name": node}
     found |= zip(axes, map(_number, network.coordinates.get(node, ())), strict=False)
     if node in network.node_capacity:
         found["capacity"] = to_mbps(network.node_capacity[node])
@@ -269,8 +269,8 @@ def _node_fields(network: Network, node: str) -> dict[str, Any]:
     return found
 
 
-def _link_fields(link: Link) -> dict[str, Any]:
-    found = {"source": link.source, "target": link.target}
+def _link_fields(link: Link) -> dict[str, object]:
+    found: dict[str, object] = {"source": link.source, "target": link.target}
     found |= _differences(link, Link(link.source, link.target, UNSTATED))
     extras = {
         "directed": link.directed,
@@ -281,7 +281,7 @@ def _link_fields(link: Link) -> dict[str, Any]:
     return found | {key: value for key, value in extras.items() if value}
 
 
-def _differences(way: Link, base: Link) -> dict[str, Any]:
+def _differences(way: Link, base: Link) -> dict[str, object]:
     spelt = {
         "capacity": to_mbps(way.capacity),
         "cost": _number(way.cost),
@@ -291,7 +291,7 @@ def _differences(way: Link, base: Link) -> dict[str, Any]:
     return {key: value for key, value in spelt.items() if getattr(way, key) != getattr(base, key)}
 
 
-def _pair_fields(network: Network) -> list[dict[str, Any]]:
+def _pair_fields(network: Network) -> list[dict[str, object]]:
     if not (network.pairs or network.demands or network.weights):
         return []
     pairs = network.traffic_pairs
@@ -299,7 +299,7 @@ def _pair_fields(network: Network) -> list[dict[str, Any]]:
     weighted = tuple(network.weights) != weights_of(demands)
     entries = []
     for index, pair in enumerate(pairs):
-        entry: dict[str, Any] = {"source": pair[0], "target": pair[1]}
+        entry: dict[str, object] = {"source": pair[0], "target": pair[1]}
         if weighted:
             entry["weight"] = _number(network.weights[index]) if network.weights else 1
         if demands:
