@@ -1,7 +1,7 @@
 """`mplslab switch`: what the switches of a running testbed really hold."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option, Typer
 
@@ -11,6 +11,9 @@ from ..client import Client, JsonOption
 from ..display.console import note, print_json
 from ..display.listing import id_list, print_columns
 from ..options.groups import expand_groups
+
+if TYPE_CHECKING:
+    from ...controller.api.switches import AuditResult, Difference, Label, NextHop
 
 app = Typer(help="Show a switch's label table, and audit the switches of a running testbed.")
 
@@ -33,7 +36,7 @@ def show(
         print(f"The switch of {node} holds no labels.")
 
 
-def _label_lines(row: dict[str, Any]) -> Iterator[list[object]]:
+def _label_lines(row: "Label") -> Iterator[list[object]]:
     role = "" if row["role"] in (None, "working") else row["role"]
     yield [
         row["fec"] or row["in_label"],
@@ -52,7 +55,7 @@ def _label_lines(row: dict[str, Any]) -> Iterator[list[object]]:
         ]
 
 
-def _forwarding(way: dict[str, Any]) -> list[str]:
+def _forwarding(way: "NextHop") -> list[str]:
     next_hop = way["next_hop"] or ("its host" if way["to_host"] else "-")
     return [way["action"], "/".join(map(str, way["out_labels"])) or "-", next_hop]
 
@@ -68,12 +71,14 @@ def audit(
     found = client.call("POST" if mend else "GET", "/audit")
     remaining = found["remaining" if mend else "differences"]
     print_json(found) if json else _show_audit(found, remaining, mend)
+    if not json and found.get("lost"):
+        print(f"Down, because a switch refused: {id_list(found['lost'])}.")
     if absent := found["missing_switches"]:
         note(f"Not audited, because their switches are not connected: {', '.join(absent)}.")
     raise Exit(1 if remaining or found.get("lost") else MachineError.exit_status if absent else 0)
 
 
-def _show_audit(found: dict[str, Any], remaining: list[dict[str, Any]], mend: bool) -> None:
+def _show_audit(found: "AuditResult", remaining: list["Difference"], mend: bool) -> None:
     differences, audited = found["differences"], found["switches"]
     switches = f"{audited:,} switch{'' if audited == 1 else 'es'}"
     if not differences and not remaining:
@@ -89,11 +94,9 @@ def _show_audit(found: dict[str, Any], remaining: list[dict[str, Any]], mend: bo
         _show_differences(remaining)
     else:
         print(f"{summary}. Mended: a second audit found none.")
-    if found.get("lost"):
-        print(f"Down, because a switch refused: {id_list(found['lost'])}.")
 
 
-def _show_differences(rows: list[dict[str, Any]]) -> None:
-    keys = ("node", "lsp", "kind", "entry", "expected", "found")
+def _show_differences(rows: list["Difference"]) -> None:
     headings = ["switch", ">LSP", "fault", "entry", "should be", "is"]
-    print_columns(headings, ([row[key] or "-" for key in keys] for row in rows))
+    lines = ((x["node"], x["lsp"], x["kind"], x["entry"], x["expected"], x["found"]) for x in rows)
+    print_columns(headings, ([cell or "-" for cell in line] for line in lines))

@@ -1,7 +1,7 @@
 """Captured packets, as lines or as JSON."""
 
 import json
-from typing import Any
+from collections.abc import Mapping
 
 from ...testbed.live.link_capture import Crossing
 from ...traffic.probing.dissect import dissect
@@ -44,5 +44,5 @@ class PacketList:
         print(f"{self._separator}  {row}", end="")
         self._separator = ",\n"
 
-    def end(self, summary: dict[str, Any]) -> None:
+    def end(self, summary: Mapping[str, int]) -> None:
         print(f"\n], {json.dumps(summary).removeprefix('{')}")
