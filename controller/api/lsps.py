@@ -92,7 +92,12 @@ def add_batch(
     service: Changing, body: Annotated[list[LspRequest], Body(max_length=MAX_BATCH)]
 ) -> list[answers.Admission]:
     """Admit many LSPs at once. Answers in the order asked; one bad request refuses them all."""
-    specs = [to_spec(request) for request in body]
+    specs = []
+    for number, request in enumerate(body, 1):
+        try:
+            specs.append(to_spec(request))
+        except InputError as error:
+            raise InputError(f"request {number}: {error}") from None
     service.require_ready({end for spec in specs for end in (spec.source, spec.target)})
     return [
         {"lsp": None, "rejection": rejection_view(result.reason)}

@@ -118,6 +118,8 @@ def test_one_bad_request_refuses_its_batch_and_is_named(api):
     answer = api.post("/batches", json=[request(), request(target="nowhere")])
     assert answer.status_code == 422
     assert answer.json()["detail"].startswith("request 2: target: diamond has no node 'nowhere'")
+    answer = api.post("/batches", json=[request(), request(protect_against="node")])
+    assert answer.json()["detail"].startswith("request 2: protect_against: also state")
     assert ids(api) == []
 
 
