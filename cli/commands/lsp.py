@@ -163,7 +163,8 @@ def delete(
 def reoptimize(
     client: Client,
     lsps: Annotated[
-        list[str] | None, Argument(metavar="[LSP]...", help="Ids or names. Default: all.")
+        list[str] | None,
+        Argument(metavar="[LSP]...", help="Ids or names. Default: all but the pinned."),
     ] = None,
     json: JsonOption = False,
 ) -> None:

@@ -133,7 +133,7 @@ class NodeChange(TypedDict):
 
 @with_config(_STRICT)
 class LspChoice(TypedDict, total=False):
-    """Without `lsps`, all."""
+    """Without `lsps`, all but the pinned."""
 
     lsps: list[int]
 
