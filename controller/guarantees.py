@@ -1,12 +1,24 @@
 """What packets must bear out: on the working paths, or on the backups while something is down."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 from ..topologies import Network
 from ..traffic.guarantee import Guarantee, emulated_bps
 from .lsp import Lsp
+from .pce.failures import Failure, Risks
 from .pce.fec import FecTable
 from .pce.protection import repair
+
+
+def failures_to_try(risks: Risks, lsps: Sequence[Lsp]) -> list[Failure]:
+    failures = {risks.of_arc[arc][0] for lsp in lsps for arc in risks.core(lsp.links)}
+    failures.update(failure for lsp in lsps for failure in risks.survived(lsp))
+    return sorted(failures, key=lambda f: (f.kind, min(f.arcs), f.name))
+
+
+def survivors(risks: Risks, lsps: Sequence[Lsp], failure: Failure) -> list[Lsp]:
+    """Return the LSPs that a failure misses, and those that have a backup for it."""
+    return [x for x in lsps if failure.arcs.isdisjoint(x.links) or failure in risks.survived(x)]
 
 
 def guarantees_of(

@@ -10,7 +10,7 @@ from ..topologies import Network
 from ..topologies.units import MAX_BANDWIDTH
 from ..traffic.guarantee import Cut, Guarantee
 from .errors import NotFound, Rejected
-from .guarantees import guarantees_of
+from .guarantees import failures_to_try, guarantees_of, survivors
 from .lsp import Lsp, LspSpec
 from .pce import admission
 from .pce.change import Change
@@ -176,17 +176,9 @@ class RouteServer:
         with self._lock:
             return self._transactions.holding
 
-    @contextmanager
-    def recording(self) -> Iterator[Change]:
+    def recording(self) -> AbstractContextManager[Change]:
         """Yield the sum of the changes that are made in this context, by whichever thread."""
-        change = Change()
-        with self._lock:
-            self._transactions.recordings[id(change)] = change
-        try:
-            yield change
-        finally:
-            with self._lock:
-                del self._transactions.recordings[id(change)]
+        return self._transactions.recording()
 
     def wait_for_link(self, arc_id: int, up: bool, timeout: float = 10) -> bool:
         """Wait until the switches have reported a link's state, and LSPs were rerouted."""
@@ -210,10 +202,17 @@ class RouteServer:
             raise NotFound(f"there is no link {arc_id}")
         arc, db = self.network.arcs[arc_id], self._db
         with self._lock:
-            capacity, reserved = db.capacity(arc_id), self.router.ledger.reserved(arc_id)
-            holders, backup = db.count_on(arc_id), db.backup(arc_id)
-            up = arc_id not in self._transactions.down
-        return LinkState(arc_id, arc.source, arc.target, capacity, reserved, up, holders, backup)
+            return LinkState(
+                arc_id,
+                arc.source,
+                arc.target,
+                capacity=db.capacity(arc_id),
+                reserved=self.router.ledger.reserved(arc_id),
+                up=arc_id not in self._transactions.down,
+                lsps=db.count_on(arc_id),
+                backup=db.backup(arc_id),
+                backup_lsps=db.count_backups_on(arc_id),
+            )
 
     def links(self) -> list[LinkState]:
         with self._lock:
@@ -226,20 +225,12 @@ class RouteServer:
 
     def failures(self) -> list[Failure]:
         """Return each link that carries an LSP, then each node and group that one would survive."""
-        lsps = self.lsps()
-        failures = {self.risks.of_arc[arc][0] for lsp in lsps for arc in self.risks.core(lsp.links)}
-        failures.update(failure for lsp in lsps for failure in self.risks.survived(lsp))
-        return sorted(failures, key=lambda f: (f.kind, min(f.arcs), f.name))
+        return failures_to_try(self.risks, self.lsps())
 
     def guarantees_under(self, failure: Failure) -> list[Guarantee]:
         """Return the guarantees of the LSPs that a failure misses, and of those that survive it."""
         with self._lock:
-            lsps = (
-                lsp
-                for lsp in self.lsps()
-                if failure.arcs.isdisjoint(lsp.links) or failure in self.risks.survived(lsp)
-            )
-            return self._guarantees(lsps, failure.arcs)
+            return self._guarantees(survivors(self.risks, self.lsps(), failure), failure.arcs)
 
     @contextmanager
     def cutting(self) -> Iterator[list[Cut]]:

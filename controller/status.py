@@ -22,6 +22,7 @@ class LinkState:
     up: bool
     lsps: int  # how many hold a reservation on it, backups included
     backup: int  # the part of `reserved` that is for backups
+    backup_lsps: int  # those of `lsps` that have only a backup on it
 
 
 class Move(NamedTuple):

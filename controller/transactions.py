@@ -34,11 +34,11 @@ class TransactionManager:
         self.closed = threading.Event()
         self.southbound = Southbound()
         self.events = EventLog(pce.db.risks)
-        self.recordings: dict[int, Change] = {}  # each is extended by every change
         self.down: set[int] = set()  # arcs, as reported; the PCE lags behind during a hold
         self.holding = False
         self._pce, self._db, self._store = pce, pce.db, store
         self._turn = threading.Lock()
+        self._recordings: dict[int, Change] = {}  # each is extended by every change
         self._unsaved: set[int] = set()  # LSPs whose last change the state file would not take
         # Bandwidth that moved LSPs have left but may still be using: until when, and by arc.
         self._vacated: deque[tuple[float, Counter[int]]] = deque()
@@ -112,6 +112,17 @@ class TransactionManager:
                     if self.down != self._pce.down:
                         self.follow_links(self.down)
         self._drain()
+
+    @contextmanager
+    def recording(self) -> Iterator[Change]:
+        change = Change()
+        with self.lock:
+            self._recordings[id(change)] = change
+        try:
+            yield change
+        finally:
+            with self.lock:
+                del self._recordings[id(change)]
 
     def follow_switches(self, failed: set[int], down: set[int], connected: set[str]) -> None:
         """Act on what the link watcher has heard."""
@@ -190,7 +201,7 @@ class TransactionManager:
     def _confirm(self, change: Change) -> Change:
         self.events.tell_change(change, self._db.resized())
         self._db.commit()
-        for recording in self.recordings.values():
+        for recording in self._recordings.values():
             recording.extend(change)
         return change
 

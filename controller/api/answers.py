@@ -124,6 +124,7 @@ class Link(TypedDict):
     reverse: int | None
     parallel: Annotated[bool, Field(description="Another link has the same source and target.")]
     lsps: int
+    backup_lsps: Annotated[int, Field(description="Those of `lsps` with only a backup on it.")]
     capacity_bps: int
     reserved_bps: int
     measured_bps: int | None

@@ -1,6 +1,6 @@
 """The routes that list links, cut and mend them, and change their capacity."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, HTTPException
 
 from . import answers
 from .bodies import LinkChange
@@ -26,11 +26,13 @@ def show_link(service: Reading, id: int) -> answers.Link:
 def change_link(service: Changing, id: int, body: LinkChange) -> answers.ChangedLink:
     """Cut, mend or resize a link. The answer comes once the LSPs have been dealt with."""
     server = service.server
-    server.link(id)
+    link = server.link(id)
     if "up" in body:
         service.require_lab("failing or restoring a link")
     service.require_ready()
     with service.rewiring, server.recording() as change:
+        if body.get("up") and (dead := service.failed_nodes & {link.source, link.target}):
+            raise HTTPException(409, f"link {id}: node {min(dead)} is down; restore that first")
         if "capacity" in body:
             _resize(service, id, body["capacity"])
         if "up" in body:

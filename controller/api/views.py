@@ -96,6 +96,7 @@ def link_view(server: RouteServer, link: LinkState, measured_bps: int | None) ->
         "reverse": arc.reverse,
         "parallel": link.id in server.network.parallel_arcs,
         "lsps": link.lsps,
+        "backup_lsps": link.backup_lsps,
         "capacity_bps": capacity_bps,
         "reserved_bps": round(link.reserved * server.scale),
         "measured_bps": measured_bps,

@@ -92,6 +92,11 @@ class LspDatabase:
         """Return how many LSPs have their working path or a backup on an arc."""
         return len(self.holders[arc_id].keys() | self.backups.ids.get(arc_id, {}))
 
+    def count_backups_on(self, arc_id: int) -> int:
+        """Return how many LSPs have a backup on an arc, and send nothing over it."""
+        lsps = (self.lsps[key] for key in self.backups.ids.get(arc_id, ()))
+        return sum(all(arc_id not in leg.links for leg in lsp.route) for lsp in lsps)
+
     def backup(self, arc_id: int) -> int:
         """Return the bit/s that are reserved on an arc for backups, dedicated and shared."""
         return self._standby[arc_id] + int(self.pool.reserved[arc_id])

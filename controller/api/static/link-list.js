@@ -7,7 +7,7 @@ import { live, on } from "./live.js";
 import { PagedTable } from "./paged-table.js";
 
 const [search, fullestFirst] = [byId("link-search"), byId("link-busiest")];
-const headings = ["Link", "State", "Capacity", "Reserved", "Measured", "LSPs", ""];
+const headings = ["Link", "State", "Capacity", "Reserved", "Measured", "LSPs", "Backups", ""];
 const list = new PagedTable("links", headings, draw);
 
 function draw() {
@@ -25,7 +25,8 @@ function toRow(link) {
     nominal(link.capacity),
     bar("reserved", reservedShare(link)),
     bar("measured", link.utilisation),
-    count(link.lsps),
+    count(link.lsps - link.backup_lsps),
+    count(link.backup_lsps),
     switchButton(link, tell),
   ];
 }

@@ -41,6 +41,22 @@ def test_a_node_fails_as_one_and_comes_back_without_the_links_that_failed_otherw
     assert api.patch("/nodes/B", json={"up": True}).status_code == 404
 
 
+def test_a_link_of_a_failed_node_cannot_be_restored_alone(api):
+    api.patch("/nodes/b", json={"up": False})
+    before = api.get("/links/2").json()
+    refused = api.patch("/links/2", json={"up": True, "capacity": 5})
+    assert refused.status_code == 409 and "node b is down" in refused.json()["detail"]
+    assert api.get("/links/2").json() == before
+    assert api.patch("/nodes/b", json={"up": True}).json()["links"] == [0, 2]
+
+
+def test_a_link_counts_the_lsps_that_only_have_a_backup_on_it(api):
+    for protection in (None, "standby", "shared", "local"):
+        add(api, 1, protection=protection)
+    links = api.get("/links").json()
+    assert [(links[at]["lsps"], links[at]["backup_lsps"]) for at in (0, 4)] == [(4, 0), (3, 3)]
+
+
 def test_answers_events_and_metrics_tell_who_is_left_without_a_backup(api):
     def told():
         metrics = text_string_to_metric_families(api.get(f"{api.page}metrics").text)

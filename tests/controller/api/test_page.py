@@ -235,11 +235,15 @@ def test_a_request_tells_whom_it_preempted(page):
 
 def test_a_node_is_failed_and_restored(page):
     with hosted(diamond()) as api:
-        add(api)
+        add(api, protection="standby")
         visit(page, api.page)
+        page.get_by_role("tab", name="Links").click()
+        for link, counts in (("a → b", "10Fail"), ("a → c", "01Fail")):  # LSPs, backups
+            expect(page.locator("#links tr", has_text=link)).to_contain_text(counts)
         node(page, "b").click()
         press(page, "Fail node b")
         expect(page.locator("#details")).to_contain_text("1 LSP moved")
+        expect(page.locator("#details")).to_contain_text("1 LSP left unprotected")
         expect(page.locator(".link.down")).to_have_count(4)
         press(page, "Restore node b")
         expect(page.locator(".link.down")).to_have_count(0)
