@@ -11,16 +11,15 @@ from ...traffic.guarantee import Cut, Guarantee
 from ...traffic.probing.cuts import (
     RECOVERY_SECONDS,
     CutPlan,
-    ended_late,
-    failure_row,
+    judge_cut,
     plan_cut,
+    with_longest_outage,
 )
 from ...traffic.probing.evidence import Evidence
 from ...traffic.probing.plan import ATTEMPTS, Round
-from ...traffic.probing.queues import read_links
 from ...traffic.probing.results import PASS, FailureRow
 from ...traffic.probing.schedule import schedule_trace
-from ...traffic.probing.verdict import as_planned, disturbed, judge_load
+from ...traffic.probing.verdict import as_planned
 from ..network.testbed import Testbed
 from .prober import Prober
 
@@ -42,27 +41,20 @@ class CutTester:
     def test(self, cut: Cut, tick: Callable[[float], None]) -> FailureRow:
         testbed = self.testbed
         plan = plan_cut(self.guarantees, cut, testbed.capacity_bps, self.intact, self.budget)
+        undisturbed = []
         for attempt in range(ATTEMPTS):
             self.repeats += attempt > 0
             evidence = self._trial(plan, tick)
             self._await_return(cut, tick)
-            survivors = list(plan.survivors.values())
-            links = read_links(survivors, testbed.capacity_bps, plan.round, evidence)
-            findings = {
-                n: judge_load(testbed.network, each, n, plan.round, evidence, links)
-                for n, each in plan.survivors.items()
-            }
-            doubt = evidence.trouble
-            if ended_late(plan, evidence):
-                doubt = f"the backups took over more than {RECOVERY_SECONDS:g} s after the cut"
-                findings = {}
-            elif not findings or not disturbed(list(findings.values()), plan.round, evidence):
+            row, again = judge_cut(testbed.network, testbed.capacity_bps, plan, evidence)
+            if not again:
                 break
+            if not evidence.trouble:
+                undisturbed.append(row)
         self.overloaded |= bool(evidence.trouble)
-        row = failure_row(plan, findings, evidence, doubt)
         if row["verdict"] != PASS:  # its queues may be full
             testbed.last_loaded = time.monotonic()
-        return row
+        return with_longest_outage(row, undisturbed)
 
     def _trial(self, plan: CutPlan, tick: Callable[[float], None]) -> Evidence:
         self.prober.let_settle(plan.schedule.streams, tick)
@@ -76,9 +68,8 @@ class CutTester:
         made: list[Future[None]] = []
         try:
             with ThreadPoolExecutor(1) as worker:
-                worker.submit(
-                    int
-                ).result()  # started now, it does not inherit the sender's priority
+                # Started now, the thread does not inherit the sender's priority.
+                worker.submit(int).result()
                 yield lambda: made.append(worker.submit(self.testbed.set_links_up, arcs, False))
             for cut in made:
                 cut.result()

@@ -22,7 +22,9 @@ def claim(verification: Verification) -> str:
         return f"{count} passed." if proven else f"{count} {'is' if tested == 1 else 'are'} proven."
     least = f"{100 * (1 - resolution):.3g}%"
     owner = "is proven to get {} of its" if tested == 1 else "are proven to get {} of their"
-    return f"{count} {owner.format(least)} bandwidth or more."
+    cuts_passed = all(row["verdict"] == PASS for row in verification.get("failures", ()))
+    condition = "" if cuts_passed else ", but only with nothing cut"
+    return f"{count} {owner.format(least)} bandwidth or more{condition}."
 
 
 def failure_claim(rows: Sequence[FailureRow]) -> list[str]:
@@ -30,12 +32,15 @@ def failure_claim(rows: Sequence[FailureRow]) -> list[str]:
         return ["Nothing was cut."]
     passed = sum(row["verdict"] == PASS for row in rows)
     sentences = [f"{passed:,} of {counted(len(rows), 'cut')} passed, each made under full load."]
+    if endless := sum(row["outage_ms"] is None for row in rows if row["lsps_repaired"]):
+        sentences.append(f"A protected LSP was not seen again after {counted(endless, 'cut')}.")
     if timed := [row for row in rows if row["outage_ms"] is not None]:
         outages = sorted(row["outage_ms"] or 0 for row in timed)
         gap = max(row["longest_gap_ms"] or 0 for row in timed)
         sentences.append(
-            f"Protected LSPs lost packets for {number(outages[len(outages) // 2])} ms at the "
-            f"median cut and {number(outages[-1])} ms at the worst; none that came back went "
+            ("After the others, protected" if endless else "Protected")
+            + f" LSPs lost packets for {number(outages[len(outages) // 2])} ms at the "
+            f"median cut and {number(outages[-1])} ms at the worst; none went "
             f"without for more than {number(gap)} ms."
         )
     elif not any(row["lsps_repaired"] for row in rows):

@@ -10,14 +10,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...topologies import Network
 from ...topologies.units import counted
 from ..guarantee import SMALLEST_FRAME, Cut, Guarantee
 from .budget import loads_of, lsp_packet_hops, reserved_by_arc
 from .evidence import Evidence, Probes
 from .plan import LEAD_IN_SECONDS, Round, flood_rate
+from .queues import read_links
 from .results import FAIL, INCONCLUSIVE, PASS, FailureRow, coarsest, severity, worst
 from .schedule import Schedule, schedule_round
-from .verdict import Finding
+from .verdict import Finding, disturbed, judge_load
 
 # From the cut to the opening of the window.
 RECOVERY_SECONDS = 0.7 * LEAD_IN_SECONDS
@@ -86,23 +88,23 @@ class Outage:
 
 def measure_outage(lsps: Sequence[Probes]) -> Outage | None:
     """Time it by all these LSPs' packets together. None if one never came back."""
-    gaps = []
-    for probes in lsps:
-        arrived = ~np.isnan(probes.arrived)
-        if not arrived[0] or not arrived[probes.stream.first :].any():
-            return None
-        recovered = probes.stream.first + int(arrived[probes.stream.first :].argmax())
-        last = recovered if not arrived[probes.stream.first - 1] else probes.stream.first - 1
-        gaps.append(np.diff(probes.sent[: last + 1][arrived[: last + 1]]).max(initial=0))
-    if not gaps:
+    if not lsps or any(np.isnan(p.arrived[p.stream.first :]).all() for p in lsps):
         return None
+    gap = max(map(_longest_gap, lsps))
     sent = np.concatenate([probes.sent for probes in lsps])
-    missed = np.concatenate([_lost_in_outage(probes) for probes in lsps])
-    if not missed.any():
-        return Outage(0, max(gaps))
-    began = sent[sent < sent[missed].min()].max()
-    ended = sent[sent > sent[missed].max()].min()
-    return Outage(ended - began, max(gaps))
+    missed = sent[np.concatenate([_lost_in_outage(probes) for probes in lsps])]
+    if not len(missed):
+        return Outage(0, gap)
+    began = sent[sent < missed.min()].max(initial=-LEAD_IN_SECONDS)
+    return Outage(sent[sent > missed.max()].min() - began, gap)
+
+
+def _longest_gap(probes: Probes) -> float:
+    """Look from the start of sending to the LSP's first packet that shows the outage over."""
+    over = probes.sent[_lost_in_outage(probes)].max(initial=-RECOVERY_SECONDS)
+    delivered = probes.sent[~np.isnan(probes.arrived)]
+    until = max(np.searchsorted(delivered, over, "right") + 1, np.searchsorted(delivered, 0))
+    return float(np.diff(delivered[:until], prepend=-LEAD_IN_SECONDS).max())
 
 
 def _lost_in_outage(probes: Probes) -> np.ndarray:
@@ -112,7 +114,7 @@ def _lost_in_outage(probes: Probes) -> np.ndarray:
     return lost
 
 
-def ended_late(plan: CutPlan, evidence: Evidence) -> bool:
+def _ended_late(plan: CutPlan, evidence: Evidence) -> bool:
     """Tell whether the backups work, but came too late for the window to show their rate."""
     repaired = [evidence.lsps[n] for n in plan.repaired]
     outage = measure_outage(repaired)
@@ -121,7 +123,37 @@ def ended_late(plan: CutPlan, evidence: Evidence) -> bool:
     return outage is not None and missed and not others
 
 
-def failure_row(
+def judge_cut(
+    network: Network, capacity_bps: Sequence[int], plan: CutPlan, evidence: Evidence
+) -> tuple[FailureRow, bool]:
+    """Return the row of one attempt, and whether another may show more. A failure stands."""
+    links = read_links(list(plan.survivors.values()), capacity_bps, plan.round, evidence)
+    late = _ended_late(plan, evidence)
+    judged = plan.survivors.keys() - set(plan.repaired if late else ())
+    findings = {
+        n: judge_load(network, plan.survivors[n], n, plan.round, evidence, links)
+        for n in sorted(judged)
+    }
+    doubt = evidence.trouble
+    if late:
+        doubt = f"the backups took over more than {RECOVERY_SECONDS:g} s after the cut"
+    elif not plan.survivors:
+        doubt = "no LSP is meant to survive it, so nothing was measured"
+    row = _failure_row(plan, findings, evidence, doubt)
+    again = late or (bool(findings) and disturbed(list(findings.values()), plan.round, evidence))
+    return row, again and row["verdict"] != FAIL
+
+
+def with_longest_outage(row: FailureRow, earlier: Sequence[FailureRow]) -> FailureRow:
+    """A repeat must not hide a slow repair that the machine does not account for."""
+    row = row.copy()
+    for key in ("outage_ms", "longest_gap_ms"):
+        if row[key] is not None:
+            row[key] = max(each[key] or 0.0 for each in (row, *earlier))
+    return row
+
+
+def _failure_row(
     plan: CutPlan, findings: Mapping[int, Finding], evidence: Evidence, doubt: str | None
 ) -> FailureRow:
     """With a `doubt`, the row can still fail, but not pass."""
@@ -130,8 +162,6 @@ def failure_row(
         (n for n, finding in findings.items() if finding.problems),
         key=lambda n: (-severity(findings[n].verdict), findings[n].sustained),
     )
-    if not plan.survivors:
-        doubt = "no LSP is meant to survive it, so nothing was measured"
     verdict = worst([INCONCLUSIVE if doubt else PASS, *(f.verdict for f in findings.values())])
     failed = {ids[n] for n in troubled if findings[n].verdict == FAIL}
     if failed:

@@ -130,6 +130,10 @@ class Summary:
         )
         if verdict == PASS and not self.congested.issuperset(guarantee.links):
             verdict, problems = INCONCLUSIVE, ["not all its links were congested"]
+        for test in self.iperf if guarantee.own_port else ():
+            if (test["id"], test["verdict"]) == (guarantee.id, FAIL):
+                verdict = FAIL
+                problems.append(f"iperf3 over {test['protocol'].upper()} {test['problem']}")
         reserved = guarantee.reserved_bps
         carried = reserved * min(finding.sustained for finding in findings)
         hops = hop_rows(found.journey) if found.journey else []

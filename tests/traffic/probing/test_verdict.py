@@ -38,8 +38,8 @@ def verdicts(seen, lsps=LSPS):
     return [finding.verdict for finding in findings(seen, lsps)]
 
 
-def written_up(seen, meter_window=4, congested=(0,)):
-    summary = Summary(NETWORK, LSPS, 1, 1500, congested=set(congested))
+def written_up(seen, meter_window=4, congested=(0,), iperf=()):
+    summary = Summary(NETWORK, LSPS, 1, 1500, congested=set(congested), iperf=list(iperf))
     schedule = schedule_meters(LSPS, dict.fromkeys(range(10), meter_window), 25_000)
     for n, lsp in enumerate(LSPS):
         meter = meter_bps(lsp.reserved_bps), burst_bytes(lsp.reserved_bps)
@@ -153,3 +153,13 @@ def test_iperf3_is_judged_by_bytes_received_converted_to_frames(protocol, header
 )
 def test_an_iperf3_report_that_cannot_be_read_is_inconclusive(report):
     assert judge_iperf(plan_iperf(LSPS[0], "udp", 1514), report, None)["verdict"] == "inconclusive"
+
+
+def test_an_lsp_that_iperf3_failed_or_a_cut_broke_is_not_called_proven_outright():
+    nothing = json.dumps({"end": {"sum_received": {"bytes": 0}}})
+    failed = judge_iperf(plan_iperf(LSPS[3], "udp", 1514), nothing, None)
+    verification = written_up(evidence(), iperf=[failed])
+    assert claim(verification).startswith("9 of 10 LSPs")
+    assert verification["lsps"][3]["verdict"] == "fail"
+    verification = written_up(evidence()) | {"failures": [{"verdict": "fail"}]}
+    assert claim(verification).endswith("but only with nothing cut.")
