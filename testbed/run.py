@@ -9,6 +9,7 @@ from ..controller.server import RouteServer
 from ..controller.southbound.switches import Switches
 from ..topologies import MachineError
 from ..traffic.probing.budget import DEFAULT_PACKET_BUDGET, Load
+from ..traffic.probing.results import withhold_if_changed
 from ..traffic.workload.requests import Workload
 from .fitting import fitting_scale, packet_budget
 from .network.ovs import OPENFLOW_PORT
@@ -67,6 +68,9 @@ def run_algorithms(
                         testbed, server.guarantees(), options.packet_size, budget, named, cuts
                     )
                     verification = verifier.run() if options.verify else None
+                if verification:
+                    now, missing = server.guarantees(), ", ".join(server.missing_switches())
+                    withhold_if_changed(verification, verifier.guarantees, now, missing)
                 frames = verifier.wire_frames if options.keep_frames else []
                 runs.append(EmulatedRun(record, verification, frames))
                 if turn < len(algorithms):

@@ -11,9 +11,8 @@ from fastapi import APIRouter, HTTPException, Query, Request
 from starlette.concurrency import run_in_threadpool
 
 from ...topologies import InputError
-from ...topologies.units import counted
 from ...traffic.guarantee import Guarantee
-from ...traffic.probing.results import Verification, withhold
+from ...traffic.probing.results import Verification, withhold_if_changed
 from ..pce.failures import Failure
 from . import answers
 from .bodies import VerificationRequest
@@ -52,12 +51,8 @@ def _verify(service: Service, left: threading.Event, failures: bool) -> Verifica
     with server.cutting() if failures else nullcontext() as cuts:
         verification = lab.verify([] if missing else guarantees, cuts, progress)
     # The lock holds back clients, but not a link or a switch that fails by itself.
-    if missing := missing or server.missing_switches():
-        why = f"The switches of {named(missing)} are missing; run it again when they are back."
-        withhold(verification, {each.id for each in guarantees}, "a switch was missing", why)
-    elif moved := {each.id for each in set(guarantees) - set(server.guarantees())}:
-        why = f"A failure moved {counted(len(moved), 'LSP')} during the verification; run it again."
-        withhold(verification, moved, "moved while it was measured", why)
+    missing = missing or server.missing_switches()
+    withhold_if_changed(verification, guarantees, server.guarantees(), named(missing))
     service.latest = {**verification, "revision": server.revision, "ended": time.time()}
     return verification
 

@@ -6,7 +6,8 @@ from typing import Final, Literal, NotRequired, cast
 
 from typing_extensions import TypedDict
 
-from ..guarantee import RESOLUTION
+from ...topologies.units import counted
+from ..guarantee import RESOLUTION, Guarantee
 
 Verdict = Literal["pass", "inconclusive", "fail"]
 PASS: Final = "pass"
@@ -168,7 +169,22 @@ def tally(lsps: Sequence[LspRow]) -> Tally:
     }
 
 
-def withhold(verification: Verification, lsp_ids: Collection[int], problem: str, why: str) -> None:
+def withhold_if_changed(
+    verification: Verification,
+    before: Collection[Guarantee],
+    after: Collection[Guarantee],
+    missing: str,
+) -> None:
+    """Links and switches can fail during a verification. `missing` names the absent switches."""
+    if missing:
+        why = f"The switches of {missing} are missing; run it again when they are back."
+        _withhold(verification, {each.id for each in before}, "a switch was missing", why)
+    elif moved := {each.id for each in set(before) - set(after)}:
+        why = f"A failure moved {counted(len(moved), 'LSP')} during the verification; run it again."
+        _withhold(verification, moved, "moved while it was measured", why)
+
+
+def _withhold(verification: Verification, lsp_ids: Collection[int], problem: str, why: str) -> None:
     """Take back the verdicts on these LSPs, and with them any `pass` of the whole."""
     lsps = verification["lsps"]
     for lsp in lsps:
