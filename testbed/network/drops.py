@@ -9,6 +9,7 @@ from ...topologies import MachineError
 
 Key = TypeVar("Key")
 _SENT, _DROPPED = 9, 11  # columns of /proc/net/dev
+_UNREAD, _INODE = 6, 8  # of /proc/net/packet
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,22 @@ class Drops:
             _grown(self.machine, before.machine),
         )
 
+    def switches_are_behind(self) -> bool:
+        """Tell whether packets now wait in one of the switches' sockets that were counted."""
+        rows = map(str.split, Path("/proc/thread-self/net/packet").read_text().splitlines()[1:])
+        return any(int(row[_UNREAD]) and f"socket:[{row[_INODE]}]" in self.machine for row in rows)
+
 
 def _grown(after: Mapping[Key, int], before: Mapping[Key, int]) -> dict[Key, int]:
     growth = {key: count - before.get(key, 0) for key, count in after.items()}
     return {key: count for key, count in growth.items() if count > 0}
+
+
+def datagrams_not_read() -> int:
+    """Count what UDP sockets in the present namespace had no room for."""
+    rows = Path("/proc/thread-self/net/snmp").read_text().splitlines()
+    names, counts = (row.split() for row in rows if row.startswith("Udp:"))
+    return int(counts[names.index("RcvbufErrors")])
 
 
 def packets_sent() -> dict[str, int]:

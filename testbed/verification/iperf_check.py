@@ -3,12 +3,14 @@
 import subprocess
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 
 from ...traffic.guarantee import Guarantee
 from ...traffic.probing.iperf import IperfTest, judge_iperf, plan_iperf
 from ...traffic.probing.plan import flood_rate
 from ...traffic.probing.results import IperfRow
 from ...traffic.probing.schedule import Schedule, schedule_floods
+from ..network.drops import datagrams_not_read
 from ..network.testbed import Testbed
 from .prober import Prober
 
@@ -22,14 +24,17 @@ def check_with_iperf(
     frame_bytes: int,
     budget: float,
     tick: Callable[[float], object],
-) -> list[IperfRow]:
-    """Test the first LSP of the sample by UDP, and the last by TCP."""
+) -> tuple[list[IperfRow], bool]:
+    """Test the first LSP by UDP, and the last by TCP. Tell too whether the machine fell behind."""
     if not sample:
-        return []
+        return [], False
     tests = [plan_iperf(sample[0], "udp", frame_bytes), plan_iperf(sample[-1], "tcp", frame_bytes)]
     # Tests on one LSP, or on the two directions of one, take turns.
     turns = [[test] for test in tests] if sample[0].id == sample[-1].id else [tests]
-    return [row for turn in turns for row in _run_together(testbed, prober, turn, budget, tick)]
+    results = [
+        each for turn in turns for each in _run_together(testbed, prober, turn, budget, tick)
+    ]
+    return [judge_iperf(*each) for each in results], any(trouble for *_, trouble in results)
 
 
 def _run_together(
@@ -38,7 +43,8 @@ def _run_together(
     tests: list[IperfTest],
     budget: float,
     tick: Callable[[float], object],
-) -> list[IperfRow]:
+) -> list[tuple[IperfTest, str | None, str | None]]:
+    """Return each test with its report, and how the machine fell behind."""
     seconds = max(test.seconds for test in tests)
     floods: dict[int, float] = {}
     for arc in sorted({arc for test in tests for arc in test.guarantee.links}):
@@ -58,6 +64,7 @@ def _run_together(
             processes.callback(process.kill)
             return process
 
+        unread = [_unread(testbed, test) for test in tests]
         servers = [start(test.guarantee.target, test.server_command()) for test in tests]
         listening = [_is_listening(server) for server in servers]
         sites = testbed.port_map.sites
@@ -70,7 +77,15 @@ def _run_together(
         evidence = prober.trial(schedule, tick)
         reports = [_report_of(client) if client else None for client in clients]
 
-    return [judge_iperf(*each, evidence.trouble) for each in zip(tests, reports, strict=True)]
+    # What a server was too slow to read, the network had delivered.
+    lost = (_unread(testbed, test) - before for test, before in zip(tests, unread, strict=True))
+    troubles = (replace(evidence, machine_drops=evidence.machine_drops + n).trouble for n in lost)
+    return list(zip(tests, reports, troubles, strict=True))
+
+
+def _unread(testbed: Testbed, test: IperfTest) -> int:
+    with testbed.on_host(test.guarantee.target):
+        return datagrams_not_read() if test.protocol == "udp" else 0
 
 
 def _is_listening(server: "subprocess.Popen[str]") -> bool:

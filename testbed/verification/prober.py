@@ -10,7 +10,7 @@ from socket import if_nametoindex
 from ...traffic.guarantee import FULL_FRAME, Guarantee, longest_wait, refill_seconds, wire_bps
 from ...traffic.probing.capture import Captured, Tap
 from ...traffic.probing.evidence import Evidence
-from ...traffic.probing.pacer import Alarm, pace
+from ...traffic.probing.pacer import GIVE_UP_SECONDS, Alarm, pace
 from ...traffic.probing.packets import (
     STAMP,
     STAMP_OFFSET,
@@ -105,7 +105,7 @@ class Prober:
         before = self._testbed.drops(cut)
         self._testbed.delays.take_lateness()
         paced = pace(departures.due[departures.order].tolist(), send, collect, alarm)
-        self._drain(collect, queues=arrivals)
+        stalled = self._drain(collect, before.switches_are_behind, queues=arrivals)
         drops = self._testbed.drops(cut).since(before)
         for node in self._hosts:
             self._testbed.require_host(node)
@@ -121,7 +121,7 @@ class Prober:
             guaranteed_drops=drops.guaranteed,
             machine_drops=sum(drops.machine.values()) + sum(tap.take_drops() for tap in taps),
             sender_delay=paced.worst_lateness,
-            switch_delay=max(switch_delay, self._testbed.delays.take_lateness()),
+            switch_delay=max(switch_delay, stalled, self._testbed.delays.take_lateness()),
         )
 
     def _address(self, node: str) -> Address:
@@ -177,8 +177,13 @@ class Prober:
 
         return send
 
-    def _drain(self, collect: Callable[[float], bool], queues: bool) -> None:
-        """Wait until nothing has come for longer than the slowest link takes for a few frames."""
+    def _drain(
+        self, collect: Callable[[float], bool], behind: Callable[[], bool], queues: bool
+    ) -> float:
+        """Wait until nothing has come for longer than the slowest link takes for a few frames.
+
+        What a stalled switch has yet to read is not lost. If it stays so, return for how long.
+        """
         quiet = _QUIET_MARGIN
         if queues:
             arcs = {arc for guarantee in self._guarantees for arc in guarantee.links}
@@ -187,7 +192,14 @@ class Prober:
             delay_ms = self._testbed.delay_ms
             quiet += max(sum(delay_ms[arc] for arc in g.links) for g in self._guarantees) / 1000
         start = last_packet = time.monotonic()
-        while (now := time.monotonic()) < min(last_packet + quiet, start + _LONGEST_DRAIN):
-            time.sleep(0.02)
+        while (now := time.monotonic()) < start + _LONGEST_DRAIN:
+            overdue = now - last_packet - quiet
+            if overdue > GIVE_UP_SECONDS and behind():
+                return now - last_packet
+            done = overdue >= 0 and not behind()
+            time.sleep(0 if done else 0.02)
             if collect(1):
                 last_packet = now
+            elif done:
+                break
+        return 0

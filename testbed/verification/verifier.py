@@ -97,7 +97,7 @@ class Verifier:
             evidence = self._trial(prober, schedule, tick, arrivals=False)
             trouble = evidence.trouble
             # A stall only widens the bounds, but a packet that was lost looks like a meter's drop.
-            if not evidence.machine_drops and evidence.sender_delay <= GIVE_UP_SECONDS:
+            if not evidence.machine_drops and evidence.stall <= GIVE_UP_SECONDS:
                 meters |= {n: judge_meter(self.guarantees[n], evidence.lsps[n]) for n in windows}
                 windows = {
                     n: meter_window(rates[n], attempt)
@@ -133,11 +133,12 @@ class Verifier:
         sample = choose_sample(self.guarantees)
         for _ in range(ATTEMPTS):
             prober.let_settle(map(self.guarantees.index, sample), tick)
-            self._summary.iperf = check_with_iperf(
+            self._summary.iperf, behind = check_with_iperf(
                 self.testbed, prober, sample, self._frame_bytes, self.budget, tick
             )
             if worst(row["verdict"] for row in self._summary.iperf) != INCONCLUSIVE:
-                break
+                return
+        self._summary.overloaded |= behind
 
     def _cut(self, prober: Prober, cuts: Sequence[Cut], intact: Round) -> None:
         summary = self._summary
