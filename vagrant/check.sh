@@ -3,15 +3,15 @@
 #
 #     sudo vagrant/check.sh FOLDER [STEP ...]
 #
-# The steps are box, up, run, kernel, page, plugin, destroy and alone. FOLDER needs 3 GB.
+# The steps are box, up, run, kernel, page, plugin, netem, destroy and alone. FOLDER needs 3 GB.
 # Needs what build-box.sh needs, and Debian's curl, dnsmasq-base, iptables, libvirt-daemon,
-# qemu-system-x86, rsync and vagrant-libvirt.
+# python3-pip, qemu-system-x86, rsync and vagrant-libvirt.
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
-mkdir -p "${1:?usage: check.sh FOLDER [box|up|run|kernel|page|plugin|destroy|alone ...]}"
+mkdir -p "${1:?usage: check.sh FOLDER [box|up|run|kernel|page|plugin|netem|destroy|alone ...]}"
 work=$(cd "$1" && pwd)
 shift
-[ $# -gt 0 ] || set -- box up run kernel page plugin destroy alone
+[ $# -gt 0 ] || set -- box up run kernel page plugin netem destroy alone
 box=$work/mplslab-libvirt.box
 
 if [ "$1" = box ]; then
@@ -19,8 +19,11 @@ if [ "$1" = box ]; then
     shift
     [ $# -gt 0 ] || exit 0
 fi
-[ -n "${LIBVIRT_IS_PRIVATE:-}" ] ||
+if [ -z "${LIBVIRT_IS_PRIVATE:-}" ]; then
+    # The guest has no pytest, and no way to fetch it.
+    [ -d "$work/checkout/lent" ] || python3 -m pip install --quiet --target "$work/checkout/lent" pytest
     exec sh "$here/check-libvirt.sh" "$work" sh "$here/check.sh" "$work" "$@"
+fi
 
 in_guest() {
     vagrant ssh -c "$1" -- -T </dev/null
@@ -39,12 +42,13 @@ up() {
         [ "$PWD" = /vagrant ]
         [ "$(sudo printenv MPLSLAB_TOKEN)" = "${MPLSLAB_TOKEN:?}" ]
         [ "$(sudo systemctl is-active iperf3)" = inactive ]
-        printf "source,target,capacity\na,b,2\nb,c,2\n" >line.csv'
+        printf "source,target,capacity,delay\na,b,2,5\nb,c,2,12\n" >line.csv'
 }
 
+# run NAME FLAGS
 run() {
     in_guest "$as_root mplslab run line.csv -a min-hop --pairs a:c --sizes 0.4 --requests 6 \
-        --scale 1 --datapath $1 --report report.html --json" >"$work/$1.json"
+        --scale 1 $2 --report report.html --json" >"$work/$1.json"
     python3 - "$work/$1.json" <<'PYTHON'
 import json, sys
 verification = json.load(open(sys.argv[1]))["results"][0]["verification"]
@@ -80,6 +84,21 @@ plugin() {
     [ -z "$(in_guest 'sudo ovs-vsctl list-br')" ]
 }
 
+# Debian's kernel has netem, which that of the machine that runs the tests may lack.
+netem() {
+    python="$as_root PYTHONPATH=lent /opt/mplslab/bin/python"
+    in_guest "$python benchmarks/delay.py 500" | tee "$work/netem.log"
+    grep -q "^Delay by netem" "$work/netem.log"
+    in_guest "$python -m pytest -q --noconftest tests/testbed/network/test_delay.py"
+    run netem --delay
+    python3 - "$work/netem.json" <<'PYTHON'
+import json, sys
+lsps = json.load(open(sys.argv[1]))["results"][0]["verification"]["lsps"]
+print("17 ms stated, measured:", *(measured := {lsp["path_delay_ms"] for lsp in lsps}))
+assert all(17 <= delay < 19 for delay in measured)
+PYTHON
+}
+
 destroy() {
     vagrant destroy --force
     [ -z "$(ls /etc/libvirt/qemu/*.xml 2>/dev/null)" ]
@@ -98,16 +117,18 @@ alone() (
 mkdir -p "$work/checkout/vagrant"
 cd "$work/checkout/vagrant"
 export MPLSLAB_BOX="$box"
-# The machine stays for the steps of a later call, which starts with `up` again.
-trap '[ ! -e .vagrant/machines/default/libvirt/id ] || vagrant halt' EXIT
+# The machine stays for the steps of a later call, which starts with `up` again. In a shell under
+# check-libvirt.sh, it keeps running between calls.
+[ $PPID != 1 ] || trap '[ ! -e .vagrant/machines/default/libvirt/id ] || vagrant halt' EXIT
 for step; do
     echo "== $step, at $(date +%T)"
     case $step in
     up) up ;;
-    run) run user ;;
-    kernel) run kernel ;;
+    run) run user "--datapath user" ;;
+    kernel) run kernel "--datapath kernel" ;;
     page) page ;;
     plugin) plugin ;;
+    netem) netem ;;
     destroy) destroy ;;
     alone) alone ;;
     *) echo "there is no step $step" >&2 && exit 2 ;;

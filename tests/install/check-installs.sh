@@ -1,8 +1,8 @@
 #!/bin/sh
 # Install the last commit from a wheel, an sdist and a git URL, each into a new environment outside
 # the checkout; run the demo there, and fetch the live page. It downloads, so CI does not run it.
-# `lowest` is the wheel with the oldest version of each dependency that pyproject.toml allows;
-# some of those exist only for Python 3.11.
+# `lowest` is the wheel and its extras, with the oldest version of each dependency that
+# pyproject.toml allows; some of those exist only for Python 3.11.
 #
 #     sudo [PYTHON=python3.13] tests/install/check-installs.sh [wheel|sdist|git|lowest ...]
 set -eu
@@ -19,8 +19,12 @@ builder/bin/pip install --quiet build
 builder/bin/python -m build --outdir dist clone >build.log 2>&1 || { cat build.log && exit 1; }
 "$python" - >lowest.txt <<'PYTHON'
 import re, tomllib
-for needed in tomllib.load(open("clone/pyproject.toml", "rb"))["project"]["dependencies"]:
-    print(*re.match(r"([\w-]+)>=([\w.]+)", needed).groups(), sep="==")
+project = tomllib.load(open("clone/pyproject.toml", "rb"))["project"]
+extras = {name: needs for name, needs in project["optional-dependencies"].items() if name != "test"}
+for needed in sum(extras.values(), project["dependencies"]):
+    bound = re.match(r"([\w-]+)>=([\w.]+)", needed) or exit(f"{needed} has no lower bound")
+    print(*bound.groups(), sep="==")
+open("extras.txt", "w").write(",".join(extras))
 PYTHON
 rm -rf clone
 
@@ -41,7 +45,7 @@ PYTHON
 for way; do
     constraints=/dev/null
     case $way in
-    lowest) source=$(echo dist/*.whl) constraints=lowest.txt ;;
+    lowest) source="$(echo dist/*.whl)[$(cat extras.txt)]" constraints=lowest.txt ;;
     wheel) source=$(echo dist/*.whl) ;;
     sdist) source=$(echo dist/*.tar.gz) ;;
     git) source=git+file://$checkout ;;
