@@ -21,7 +21,7 @@ ip link set lo up
 
 # Only Debian's libvirt-daemon-system, which starts services, would add this user.
 getent passwd libvirt-qemu >/dev/null || useradd --system --user-group libvirt-qemu
-mkdir -p /var/lib/libvirt /var/log/libvirt "$work/libvirt/images" "$work/config" "$work/home"
+mkdir -p /etc/libvirt /var/lib/libvirt /var/log/libvirt "$work/libvirt/images" "$work/config" "$work/home"
 mount --bind "$work/libvirt" /var/lib/libvirt
 mount --bind "$work/config" /etc/libvirt
 cat >/etc/libvirt/qemu.conf <<CONF
