@@ -76,6 +76,7 @@ class LinkDelays:
         silence_ipv6([pair.port, pair.inner])
         for index in (entrance, outlet):
             netlink.link("set", index=index, state="up")
-        wires.add_mirror(netlink, outlet, lane.far.index)
+        # A mirrored packet would keep the time stamp from before its delay, and captures show that.
+        wires.add_mirror(netlink, outlet, lane.far.index, "redirect")
         wires.add_mirror(netlink, lane.near.index, entrance)
         return True

@@ -87,9 +87,9 @@ def lay_wire(netlink: IPRoute, near_port: str, far_port: str) -> Lane:
     return lane
 
 
-def add_mirror(netlink: IPRoute, source: int, target: int) -> None:
-    """Send a copy of all that arrives on one interface by another. Both are indexes."""
-    mirror = {"kind": "mirred", "direction": "egress", "action": "mirror", "ifindex": target}
+def add_mirror(netlink: IPRoute, source: int, target: int, action: str = "mirror") -> None:
+    """Send all that arrives on one interface by another, as a copy or, with "redirect", itself."""
+    mirror = {"kind": "mirred", "direction": "egress", "action": action, "ifindex": target}
     with _kernel_feature("sch_ingress cls_u32 act_mirred"):
         netlink.tc("add", "ingress", source, _INGRESS)
         netlink.tc(
