@@ -89,7 +89,8 @@ netem() {
     python="$as_root PYTHONPATH=lent /opt/mplslab/bin/python"
     in_guest "$python benchmarks/delay.py 500" | tee "$work/netem.log"
     grep -q "^Delay by netem" "$work/netem.log"
-    in_guest "$python -m pytest -q --noconftest tests/testbed/network/test_delay.py"
+    # The least and the median excess, in ms, and the packets lost and reordered.
+    awk 'END { exit !($2 >= 0 && $3 < 1 && $7 + $8 == 0) }' "$work/netem.log"
     run netem --delay
     python3 - "$work/netem.json" <<'PYTHON'
 import json, sys
@@ -97,6 +98,7 @@ lsps = json.load(open(sys.argv[1]))["results"][0]["verification"]["lsps"]
 print("17 ms stated, measured:", *(measured := {lsp["path_delay_ms"] for lsp in lsps}))
 assert all(17 <= delay < 19 for delay in measured)
 PYTHON
+    in_guest "$python -m pytest -q --noconftest tests/testbed/network/test_delay.py"
 }
 
 destroy() {
