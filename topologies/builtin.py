@@ -1,7 +1,7 @@
 """The papers' networks. They are reconstructions: docs/networks.md says how far to trust them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -106,9 +106,12 @@ def _bypassed(name: str, n: int, chains: list[tuple[str, int]], middle: Points) 
     return _family(f"{name}:{n}", [*chains, ("S0-A-B-D", n * MBIT)], points, demands)
 
 
-def _concentrator(n: int) -> Network:
+def _concentrator(n: int, tight: bool = False) -> Network:
+    """Suri's section 5 gives C-D n + 1, but his table 1 comes out only if it is `tight`."""
     chains = [(f"S{i}-C", MBIT if i else n * MBIT) for i in range(n + 1)]
-    return _bypassed("concentrator", n, [*chains, ("C-D", (n + 1) * MBIT)], {"C": (1.5, -n / 2)})
+    chains.append(("C-D", (n - 1) * MBIT + _UNIT_AND_EPSILON if tight else (n + 1) * MBIT))
+    network = _bypassed("concentrator", n, chains, {"C": (1.5, -n / 2)})
+    return replace(network, name=f"{network.name}:tight") if tight else network
 
 
 def _distributor(n: int) -> Network:
@@ -136,12 +139,18 @@ def _fixed(name: str, summary: str, build: Callable[[], Network]) -> BuiltIn:
     return BuiltIn(name, summary, without_parameters)
 
 
-def _sized(name: str, summary: str, build: Callable[[int], Network]) -> BuiltIn:
-    def with_size(parameters: list[str]) -> Network:
-        size = ":".join(parameters).removeprefix("n=") if parameters else str(_DEFAULT_FAMILY_SIZE)
-        return build(generators.whole_number(size, f"{name}:N", 1, _MAX_FAMILY_SIZE))
+def _size(name: str, parameters: list[str]) -> int:
+    size = ":".join(parameters).removeprefix("n=") if parameters else str(_DEFAULT_FAMILY_SIZE)
+    return generators.whole_number(size, f"{name}:N", 1, _MAX_FAMILY_SIZE)
 
-    return BuiltIn(f"{name}:N", summary, with_size)
+
+def _sized(name: str, summary: str, build: Callable[[int], Network]) -> BuiltIn:
+    return BuiltIn(f"{name}:N", summary, lambda parameters: build(_size(name, parameters)))
+
+
+def _either_concentrator(parameters: list[str]) -> Network:
+    size = [each for each in parameters if each != "tight"]
+    return _concentrator(_size("concentrator", size), tight=size != parameters)
 
 
 BUILT_IN: dict[str, BuiltIn] = {
@@ -154,7 +163,11 @@ BUILT_IN: dict[str, BuiltIn] = {
         _fixed("capone-3", "Capone's 3 pairs with unequal loads", _capone_3),
         _fixed("capone-5", "Capone's 5 nodes and 2 pairs", _capone_5),
         _sized("parking-lot", "Suri's worst case: one long path blocks N short", _parking_lot),
-        _sized("concentrator", "Suri's worst case: one large request fills a link", _concentrator),
+        BuiltIn(
+            "concentrator:N[:tight]",
+            "Suri's worst case: one large request fills a link",
+            _either_concentrator,
+        ),
         _sized("distributor", "Suri's worst case: N small requests fill N links", _distributor),
         BuiltIn("waxman:N[:seed=S]", "random; near nodes are linked more often", generators.waxman),
         BuiltIn(

@@ -47,6 +47,14 @@ def test_small_networks_have_the_flows_that_their_descriptions_imply(name, flows
     assert max_flows(load_network(name)) == flows
 
 
+def test_the_tight_concentrator_differs_in_one_link():
+    loose, tight = (load_network(name).arcs for name in ("concentrator:3", "concentrator:3:tight"))
+    changed = [
+        (b.source, a.capacity, b.capacity) for a, b in zip(loose, tight, strict=True) if a != b
+    ]
+    assert changed == [("C", 4_000_000, 3_010_000)]
+
+
 @pytest.mark.parametrize("name", ["kl1", "kar-1", "capone-3", "capone-5", "parking-lot:4"])
 def test_drawings_have_no_crossing_links(name):
     network = load_network(name)
