@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..display.console import out, print_json, progress_bars
+from ..display.console import print_json, progress_bars
 from ..display.tables import print_table
 from ..options.output import ReportOptions
 from .simulate import Jobs, Scheduler
@@ -44,31 +44,33 @@ def reproduce(
     output.deliver(document, None, _show)
 
 
-def remarks(experiment: "Findings") -> list[str]:
-    """Return what a reader needs beside an experiment's table: the method, then the rows' notes."""
-    rows = experiment["rows"]
-    tests = "; ".join(dict.fromkeys(row["test"] for row in rows))
-    method = filter(None, [f"{experiment['source']}.", experiment["method"], f"Test: {tests}."])
-    noted = [row for row in rows if row["note"]]
-    notes = [f"{row['algorithm']}: {row['note']}" for row in noted]
-    if len(noted) > 1 and len({row["note"] for row in noted}) == 1:
-        notes = [str(noted[0]["note"])]
-    return [" ".join(method), *notes]
-
-
 def _show(document: "Reproduction") -> None:
-    from ...study.published.cells import cells, columns
+    from ...study.published.cells import KIND_HEADINGS, kind_table, readings_summary
+    from ...study.published.criteria import RULE
 
     for experiment in document["experiments"]:
-        table = columns([cells(row) for row in experiment["rows"]])
-        title = f"{experiment['title']} [{experiment['name']}]"
-        # What all rows share goes above the table, to keep it within a terminal's width.
-        shared = [name for name in ("figure", "ties") if len(set(table.get(name, ()))) == 1]
-        if shared:
-            title += "\n" + "; ".join(f"{name}: {table.pop(name)[0]}" for name in shared)
-        rows, labels = zip(*table.values(), strict=True), list(table).index("published")
-        print_table(title, list(table), rows, labels, remarks(experiment))
-    total = document["matched"] + document["missed"]
-    out.print(f"{document['matched']} of {total} figures match, and {document['missed']} miss.")
-    if any(row["alternative"] for each in document["experiments"] for row in each["rows"]):
-        out.print("Verdicts in brackets are of other readings of a paper, and are not counted.")
+        _show_experiment(experiment)
+    rows = [row for experiment in document["experiments"] for row in experiment["rows"]]
+    remarks = [*filter(None, [RULE, readings_summary(rows)])]
+    print_table("By kind", KIND_HEADINGS, kind_table(rows), len(KIND_HEADINGS), remarks)
+
+
+def _show_experiment(experiment: "Findings") -> None:
+    from ...study.published.cells import about, cells, columns
+
+    rows = [cells(row) for row in experiment["rows"]]
+    notes = [
+        " ".join(f"{row['figure']} {row['algorithm']} {row['verdict']}: {row['note']}".split())
+        for row in rows
+        if row["note"]
+    ]
+    table = columns([row | {"note": "", "spread": ""} for row in rows])
+    title = f"{experiment['title']} [{experiment['name']}]"
+    # What all rows share goes above the table, to keep it narrow.
+    shared = [
+        name for name in ("figure", "kind", "ties") if len({*table.get(name, ())} - {""}) == 1
+    ]
+    if shared:
+        title += "\n" + "; ".join(f"{name}: {max(table.pop(name))}" for name in shared)
+    body, labels = zip(*table.values(), strict=True), list(table).index("published")
+    print_table(title, list(table), body, labels, [about(experiment), *notes])

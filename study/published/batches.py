@@ -3,81 +3,101 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...topologies import load_network
-from ...topologies.units import MBIT
 from ...traffic.workload.requests import Floats
-from ..statistics import half_width
+from .criteria import Criterion, in_networks
 from .document import Row
-from .rows import claimed
+from .estimates import mean, proportion
+from .rows import judge
 from .runner import WONG, Experiment, ExperimentRunner
+from .runs import Measure, rejected, rejected_bandwidth
 
 NETWORKS = 15
-BATCHES = (1, 20, 50, 100, 200, 500, 1000)
+BATCHES = (20, 50, 100, 200, 500, 1000)
+GREEDY = ("sp", "wsp", "swp")
 MIRA = "mira-batch"
-MANY_CLASSES = tuple(f"pbr-batch:classes={classes}" for classes in ("egress", "pair", 500))
-FEW_CLASSES = tuple(f"pbr-batch:classes={classes}" for classes in ("one", "size", 3))
-# What Wong runs in place of PBR on batches of one: one class, and 5 Mbit/s for every pair.
-PBR_ONLINE = "pbr:classes=one:profile=5"
+PBR = "pbr-batch:classes={}".format
+# In how many of 15 networks larger batches gain bandwidth, and lose requests, by mapping.
+GAINS = {PBR("egress"): 11, PBR("pair"): 12, PBR(500): 11}
+LOSES = {PBR("one"): 13, PBR("size"): 15, PBR(3): 15}
+# Table 4.10: online PBR has one class and one profile for every pair. The least and most rejected.
+ONLINE = {"pbr:classes=one:profile=1": (812, 838), "pbr:classes=one:profile=5": (568, 585)}
+
+
+def falls(series: Floats) -> NDArray[np.bool_]:
+    """Tell for each column whether it ends lower, having risen at most once on the way.
+
+    This sorts the series of Wong's tables 4.9, 4.11 and 4.12 as he does.
+    """
+    return np.asarray((series[-1] < series[0]) & ((np.diff(series, axis=0) > 0).sum(axis=0) <= 1))
+
+
+def _count(
+    figure: str, algorithm: str, published: tuple[int, int], holds: NDArray[np.bool_]
+) -> Row:
+    found = proportion(int(holds.sum()), len(holds))
+    return judge(figure, algorithm, in_networks(*published), found)
 
 
 def batch_sizes(runner: ExperimentRunner) -> Iterator[Row]:
-    """30-node networks: what larger batches change.
+    """30-node networks: the algorithms compared, and what larger batches change.
 
-    1,000 requests of 1, 5 and 10 Mbit/s by Zipf's law on each of 15 generated Barabási-Albert
-    networks, which are not Wong's own, so only trends compare. The figure is the change from
-    batches of 20 to one of 1,000, in the quantity in which Wong saw the trend. The notes give its
-    means for batches of 1, 20, 50, 100, 200, 500 and 1,000; as in the thesis, the first is the
-    online algorithm. Wong's three tabulated networks gain 11% under MIRA, so "hardly" is read as
-    under 15%.
+    1,000 requests of 1, 5 and 10 Mbit/s by Zipf's law, on each of 15 generated Barabási-Albert
+    networks, which are not Wong's own. But for the last two rows, the figure is the percentage of
+    networks in which the claim holds. Algorithms are compared on batches of 100. A trend over
+    batches of 20, 50, 100, 200, 500 and 1,000 may go against its direction once.
     """
-    requests, bandwidth = _rejected(runner)
-
-    def row(name: str, unit: str, claim: str, test: str) -> Row:
-        table = (requests if unit == "requests" else bandwidth)[name]
-        means, change = table.mean(axis=1), (table[-1] - table[1]).tolist()
-        moved, doubt = means[-1] - means[1], half_width(change) or 0
-        holds = {
-            "hardly gains": -moved < 0.15 * means[1],
-            "gains": moved < -doubt,
-            "loses": moved > doubt,
-        }
-        found = claimed(f"change in rejected {unit}", name, claim, change, test, bool(holds[claim]))
-        return found | {"note": ", ".join(f"{value:.0f}" for value in means)}
-
-    yield row(MIRA, "Mbit/s", "hardly gains", "falls by under 15%")
-    for name in MANY_CLASSES:
-        yield row(name, "Mbit/s", "gains", "interval below 0")
-    for name in FEW_CLASSES:
-        yield row(name, "requests", "loses", "interval above 0")
-
-
-def _rejected(runner: ExperimentRunner) -> tuple[dict[str, Floats], dict[str, Floats]]:
-    """Return each algorithm's rejected requests, and Mbit/s, by batch size and network."""
-    pbrs = MANY_CLASSES + FEW_CLASSES
     networks = [load_network(f"barabasi-albert:30:seed={seed}") for seed in range(NETWORKS)]
-    plans = {
-        (row, column): runner.plan(
-            network,
-            (MIRA, *pbrs) if batch > 1 else (MIRA, PBR_ONLINE),
-            runs=1,
-            requests=1000,
-            sizes="1,5,10",
-            zipf=1,
-            batch=batch,
+    batched, online = (MIRA, *GAINS, *LOSES), (MIRA, *GREEDY, *ONLINE)
+    plans = [
+        runner.plan(
+            network, batched if n > 1 else online, 1, requests=1000, sizes="1,5,10", zipf=1, batch=n
         )
-        for row, batch in enumerate(BATCHES)
-        for column, network in enumerate(networks)
-    }
-    requests, bandwidth = (
-        {name: np.zeros((len(BATCHES), NETWORKS)) for name in (MIRA, *pbrs)} for _ in range(2)
+        for n in (1, *BATCHES)
+        for network in networks
+    ]
+    done = runner.run_all(plans)
+
+    def of(name: str, measure: Measure, batch: int = 100) -> Floats:
+        batch = batch if name in batched else 1
+        own = [runs for runs in done if runs.plan.workloads[0].batch == batch]
+        return np.concatenate([runs.of(name, measure) for runs in own])
+
+    def series(name: str, measure: Measure) -> Floats:
+        return np.array([of(name, measure, batch) for batch in BATCHES])
+
+    pbr = PBR("pair")
+    sp, wsp, swp, mira, profiled = (of(name, rejected) for name in (*GREEDY, MIRA, pbr))
+    yield _count("rejects fewer than SP and SWP", "wsp", (12, 15), (wsp < sp) & (wsp < swp))
+    yield _count("rejects more than SP and WSP", "swp", (13, 15), (swp > sp) & (swp > wsp))
+    yield _count("rejects fewer than MIRA", "wsp", (11, 15), wsp < mira)
+    yield _count("rejects fewer than MIRA", pbr, (6, 10), profiled < mira)
+    yield _count("rejects fewer than WSP", pbr, (7, 10), profiled < wsp)
+    others = np.maximum(of(MIRA, rejected_bandwidth), of("wsp", rejected_bandwidth))
+    yield _count(
+        "rejects more Mbit/s than both", pbr, (10, 10), of(pbr, rejected_bandwidth) > others
     )
-    for cell, records in zip(plans, runner.records(list(plans.values())), strict=True):
-        for record in records:
-            for name in pbrs if record.algorithm == PBR_ONLINE else [record.algorithm]:
-                requests[name][cell] = record.pairs.rejected.sum()
-                bandwidth[name][cell] = (record.pairs.offered - record.pairs.accepted).sum() / MBIT
-    return requests, bandwidth
+    # As in the thesis, a network in which MIRA rejects nothing is left out.
+    lost, unbatched = series(MIRA, rejected_bandwidth), of(MIRA, rejected_bandwidth, 1)
+    loaded = lost.any(axis=0) | (unbatched > 0)
+    yield _count(
+        "does not always beat online",
+        MIRA,
+        (13, 14),
+        np.asarray((lost >= unbatched).any(axis=0))[loaded],
+    )
+    yield _count("rejected Mbit/s do not fall", MIRA, (11, 14), ~falls(lost)[loaded])
+    for name, count in GAINS.items():
+        yield _count(
+            "rejected Mbit/s fall", name, (count, 15), falls(series(name, rejected_bandwidth))
+        )
+    for name, count in LOSES.items():
+        yield _count("rejections rise", name, (count, 15), falls(-series(name, rejected)))
+    for name, (least, most) in ONLINE.items():
+        among = Criterion("among the published networks", least, most, (least + most) / 2)
+        yield judge("rejections online", name, among, mean(of(name, rejected)))
 
 
 EXPERIMENTS = (Experiment("batches", WONG, batch_sizes),)

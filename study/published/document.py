@@ -1,16 +1,23 @@
-"""The JSON of `reproduce`, as types."""
+"""The JSON of `reproduce`, as types. docs/reproduction.md has the meanings."""
 
-from typing import Literal, TypedDict
+from typing import Literal, TypedDict, get_args
 
 from ..documents import Heading, Study
 
+Kind = Literal["fitted", "independent", "qualitative"]
+Outcome = Literal["match", "undecided", "miss"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+OUTCOMES: tuple[Outcome, ...] = get_args(Outcome)
+
 
 class Row(TypedDict):
+    """Results of the first release lack the keys from `kind` on."""
+
     figure: str
     algorithm: str | None
     ties: str | None
     published: float | None
-    claim: str | None  # the paper's words, where it gives no number
+    claim: str | None  # what the paper says, where it gives no number
     measured: float | None
     ci95: float | None
     low: float | None
@@ -18,10 +25,14 @@ class Row(TypedDict):
     difference: float | None
     relative_difference: float | None
     test: str
-    verdict: Literal["match", "miss"]
+    verdict: Literal["match", "miss"]  # what is undecided is no match
     note: str | None
-    # Another reading of the paper, shown beside the main one and left out of the totals.
-    alternative: bool
+    alternative: bool  # the row before it again, under `reading`; left out of every count
+    kind: Kind
+    outcome: Outcome
+    range: list[float | None]
+    interval: list[float] | None
+    reading: str | None
 
 
 class Plotted(TypedDict):
@@ -43,4 +54,10 @@ class Reproduction(Heading):
     seconds: float
     matched: int
     missed: int
+    kinds: dict[Kind, dict[Outcome, int]]
     experiments: list[Findings]
+
+
+def count_by_kind(rows: list[Row]) -> dict[Kind, dict[Outcome, int]]:
+    counted = [(row["kind"], row["outcome"]) for row in rows if not row["alternative"]]
+    return {kind: {each: counted.count((kind, each)) for each in OUTCOMES} for kind in KINDS}

@@ -1,65 +1,68 @@
-"""A published figure beside a measured one, and the four tests that say whether they agree."""
+"""A published figure beside a measured one."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Mapping
 
 from ...algorithms.plugins.registry import create
-from ..statistics import half_width, mean, plain
-from .document import Row
-
-# One value for each run; None where a run had none, as with a first rejection that never came.
-Values = Sequence[float | None]
-
-
-def exactly(figure: str, algorithm: str | None, published: float, measured: float) -> Row:
-    return _row(
-        figure, algorithm, published, [measured], "exact", lambda known: known == [published]
-    )
+from ...topologies.units import number
+from ..statistics import plain
+from .criteria import Criterion
+from .document import OUTCOMES, Row
+from .estimates import Estimate
 
 
-def within_one_percent(figure: str, algorithm: str, published: float, values: Values) -> Row:
-    def holds(known: list[float]) -> bool:
-        return abs(sum(known) / len(known) - published) <= published / 100
-
-    return _row(figure, algorithm, published, values, "within 1%", holds)
-
-
-def inside_spread(figure: str, algorithm: str, published: float, values: Values) -> Row:
-    def holds(known: list[float]) -> bool:
-        return min(known) <= published <= max(known)
-
-    return _row(figure, algorithm, published, values, "inside the spread", holds)
-
-
-def claimed(figure: str, algorithm: str, claim: str, values: Values, test: str, holds: bool) -> Row:
-    return _row(figure, algorithm, None, values, test, lambda _: holds) | {"claim": claim}
-
-
-def _row(
+def judge(
     figure: str,
     algorithm: str | None,
-    published: float | None,
-    values: Values,
-    test: str,
-    holds: Callable[[list[float]], bool],
+    criterion: Criterion,
+    estimate: Estimate,
+    *,
+    fitted: bool = False,
+    note: str | None = None,
 ) -> Row:
-    known, measured = [plain(value) for value in values if value is not None], mean(values)
+    """`fitted` says that the network was corrected until this figure came out."""
+    outcome, published = criterion.outcome(estimate), criterion.published
+    measured, interval = _finite(estimate.value), estimate.interval
+    low, high = map(_finite, estimate.spread or (math.nan, math.nan))
     difference = None if measured is None or published is None else plain(measured - published)
+    symmetric = interval and math.isclose(sum(interval) / 2, estimate.value, abs_tol=1e-9)
     return Row(
         figure=figure,
         algorithm=algorithm,
         ties=create(algorithm).ties if algorithm else None,
         published=published,
-        claim=None,
+        claim=criterion.claim,
         measured=measured,
-        ci95=half_width(values),
-        low=min(known) if len(known) > 1 else None,
-        high=max(known) if len(known) > 1 else None,
+        ci95=plain(interval[1] - estimate.value) if interval and symmetric else None,
+        low=low,
+        high=high,
         difference=difference,
         relative_difference=difference / published
         if difference is not None and published
         else None,
-        test=test,
-        verdict="match" if known and holds(known) else "miss",
-        note=None,
+        test=criterion.test,
+        verdict="match" if outcome == "match" else "miss",
+        note=note,
         alternative=False,
+        kind="fitted" if fitted else "qualitative" if criterion.claim else "independent",
+        outcome=outcome,
+        range=[_finite(criterion.least), _finite(criterion.most)],
+        interval=[plain(end) for end in interval] if interval else None,
+        reading=None,
     )
+
+
+def judge_all(
+    figure: str, algorithm: str | None, criterion: Criterion, cases: Mapping[str, Estimate]
+) -> Row:
+    """Judge a claim about several cases by its weakest. The note gives them all."""
+    weakest = max(
+        cases.values(),
+        key=lambda case: (OUTCOMES.index(criterion.outcome(case)), -criterion.slack(case)),
+    )
+    note = "; ".join(f"{name}: {number(_finite(case.value))}" for name, case in cases.items())
+    return judge(figure, algorithm, criterion, weakest, note=note)
+
+
+def _finite(value: float) -> float | None:
+    return plain(value) if math.isfinite(value) else None

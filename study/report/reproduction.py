@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from operator import itemgetter
+from typing import cast
 
-from ...topologies.units import counted, number
-from ..published.cells import cells, columns
+from ...topologies.units import counted
+from ..published.cells import KIND_HEADINGS, about, cells, columns, kind_table, readings_summary
+from ..published.criteria import RULE
 from ..published.document import Findings, Reproduction, Row
 from .admission import accepted_plot, load_plot, rejected_plot
 from .charts import finish, rows_axes
 from .page import Finding, Page, Section, Table
-from .plot import Plot
+from .plot import Cell, Plot
 from .ranking import by_load
 from .style import INK, MUTED, Look, Looks, looks_for
 from .words import file_stems, label, listed
@@ -18,23 +19,34 @@ from .words import file_stems, label, listed
 _NO_ALGORITHM = Look(MUTED, "o", ())
 _DATA = (
     *("figure", "algorithm", "ties", "published", "claim", "measured", "ci95", "low", "high"),
-    *("difference", "test", "verdict", "alternative"),
+    *("difference", "test", "verdict", "alternative", "kind", "outcome", "reading"),
 )
+_NOUNS = {
+    "fitted": "fitted figure",
+    "independent": "independent figure",
+    "qualitative": "qualitative claim",
+}
 
 
 def reproduction_page(document: Reproduction) -> Page:
     experiments = document["experiments"]
+    rows = [row for experiment in experiments for row in experiment["rows"]]
     sections = [
         *map(_experiment_section, experiments, file_stems([e["name"] for e in experiments]))
     ]
-    if misses := [(e, row) for e in experiments for row in e["rows"] if _missed(row)]:
-        figures = itemgetter("published", "measured")
-        rows = [
-            (e["title"], _row_name(row, e["rows"]), *figures(_cells(row)), row["test"])
-            for e, row in misses
-        ]
-        names = ("experiment", "figure", "published", "measured", "test")
-        sections.insert(0, Section("The misses", tables=[Table("", names, rows, (0, 1, 4))]))
+    misses = [
+        {"experiment": e["name"]}
+        | cells(row)
+        | dict.fromkeys(("ties", "spread", "difference", "note"), "")
+        for e in experiments
+        for row in e["rows"]
+        if _missed(row)
+    ]
+    if misses:
+        sections.insert(0, Section("What does not come out", tables=[_table("", misses)]))
+    if "kinds" in document:
+        table = Table("", KIND_HEADINGS, kind_table(rows), (0, len(KIND_HEADINGS) - 1))
+        sections.insert(0, Section("By kind", [f"{RULE} {readings_summary(rows)}"], [table]))
     summary = f"{counted(len(experiments), 'experiment')} from the papers, run again in simulation."
     return Page(
         "Published beside measured", summary, [_score(document)], sections, document["notes"]
@@ -46,18 +58,23 @@ def _missed(row: Row) -> bool:
 
 
 def _score(document: Reproduction) -> Finding:
-    matched, missed, experiments = document["matched"], document["missed"], document["experiments"]
-    detail = (
-        "The papers' networks are reconstructions, partly fitted to these same figures, so a match "
-        "is weaker evidence than it would be on the originals."
+    if "kinds" not in document:
+        return Finding(
+            f"{document['matched']} of {document['matched'] + document['missed']} rows passed the "
+            "tests of an earlier release.",
+            "That count mixes fitted figures with independent ones, and its tests were looser. "
+            "Run reproduce again for a table by kind. A verdict in brackets is not counted.",
+        )
+    scores = [
+        f"{counts['match']} of {counted(total, _NOUNS[kind])}"
+        for kind, counts in document["kinds"].items()
+        if (total := sum(counts.values()))
+    ]
+    return Finding(
+        f"{listed(scores)} came out.",
+        "The papers' networks are reconstructions, corrected until the fitted figures came out, so "
+        "those are no evidence for the papers. The other kinds are measured on the same networks.",
     )
-    if any(row["alternative"] for each in experiments for row in each["rows"]):
-        detail += " A verdict in brackets is of another reading of a paper, and is not counted."
-    score = f"{matched} of {counted(matched + missed, 'published figure')} came out"
-    if not missed:
-        return Finding(f"{score}.", detail, "pass")
-    where = [each["name"] for each in experiments if any(map(_missed, each["rows"]))]
-    return Finding(f"{score}; {missed} did not.", f"Missed in {listed(where)}. {detail}")
 
 
 def _experiment_section(experiment: Findings, stem: str) -> Section:
@@ -76,8 +93,9 @@ def _experiment_section(experiment: Findings, stem: str) -> Section:
             plot = draw(study["document"], looks)
             caption = f"{study['title']}. {plot.caption}"
             plots.append(replace(plot, name=f"{prefix}-{plot.name}", caption=caption))
-    about = f"{experiment['source']}. {experiment['method']}"
-    return Section(experiment["title"], [about], [_table(rows)], plots)
+    caption = "± gives the 95% confidence interval." if any(row["ci95"] for row in rows) else ""
+    table = _table(caption, [cells(row) for row in rows])
+    return Section(experiment["title"], [about(experiment)], [table], plots)
 
 
 def _row_name(row: Row, rows: Sequence[Row]) -> str:
@@ -86,17 +104,9 @@ def _row_name(row: Row, rows: Sequence[Row]) -> str:
     return ", ".join(filter(None, [row["algorithm"], row["figure"] if varies else None]))
 
 
-def _cells(row: Row) -> dict[str, str]:
-    measured = number(row["measured"], row["ci95"])
-    return cells(row) | {"measured": measured, "note": row["note"] or ""}
-
-
-def _table(rows: Sequence[Row]) -> Table:
-    used = columns([_cells(row) for row in rows])
-    words = {"figure", "algorithm", "ties", "verdict", "note"}
-    caption = f"To match: {'; '.join(dict.fromkeys(row['test'] for row in rows))}."
-    if any(row["ci95"] for row in rows):
-        caption += " ± gives the 95% confidence interval."
+def _table(caption: str, rows: Sequence[dict[str, str]]) -> Table:
+    used = columns(rows)
+    words = {"experiment", "figure", "algorithm", "kind", "ties", "verdict", "note"}
     text_columns = [place for place, name in enumerate(used) if name in words]
     return Table(caption, list(used), list(zip(*used.values(), strict=True)), text_columns)
 
@@ -123,7 +133,7 @@ def _published_plot(rows: Sequence[Row], looks: Looks, name: str) -> Plot:
             axes.text(
                 1.01,
                 place,
-                "miss",
+                row.get("outcome", "miss"),
                 transform=axes.get_yaxis_transform(),
                 va="center",
                 fontsize=8,
@@ -132,5 +142,5 @@ def _published_plot(rows: Sequence[Row], looks: Looks, name: str) -> Plot:
     axes.plot([], [], "o", color=MUTED, markersize=5, label="measured")
     if any(row["low"] is not None for row in shown):
         axes.plot([], [], color=MUTED, linewidth=4, alpha=0.3, label="spread of runs")
-    data = [[*itemgetter(*_DATA)(row)] for row in rows]
+    data = [[cast(Cell, row.get(key)) for key in _DATA] for row in rows]
     return Plot(name, "Published beside measured", "", finish(axes), _DATA, data)

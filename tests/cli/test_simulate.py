@@ -138,9 +138,10 @@ def test_bounds_lists_the_published_optima_in_pair_order(mplslab):
 
 def test_reproduce_shows_a_miss_as_a_miss(mplslab):
     table = mplslab("reproduce worst-cases").out
-    assert re.search(r"concentrator +mira +5 +6 +\+1 +MISS", table)
+    assert re.search(r"concentrator +mira +independent +5 +6 +\+1 +MISS", table)
     assert "ties: lowest" in table
-    assert "11 of 15 figures match, and 4 miss." in table
+    assert re.search(r"mira +fitted: tight +5 +5 +0 +\(match\)", table)
+    assert re.search(r"independent +9 +0 +6", table)
     assert "worst-cases" in mplslab("reproduce --list").out
 
 

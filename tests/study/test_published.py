@@ -2,98 +2,127 @@
 
 import json
 import math
+import runpy
+from operator import itemgetter
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from scipy.stats import ttest_rel
 from support.sources import CHECKOUT
 
 from mplslab.study import reproduce
-from mplslab.study.published import EXPERIMENTS, batches
-from mplslab.study.published.dynamic import load_at
-from mplslab.study.published.rows import exactly, inside_spread, within_one_percent
+from mplslab.study.published import EXPERIMENTS, batches, criteria
+from mplslab.study.published.capone import load_at_rare
+from mplslab.study.published.estimates import Estimate, change, jackknife, mean, proportion
+from mplslab.study.published.rows import judge, judge_all
 from mplslab.study.published.runner import ExperimentRunner
 from mplslab.topologies import InputError
 
+docs = SimpleNamespace(**runpy.run_path(CHECKOUT / "docs" / "make_reproduction.py"))
+RENEW = "renew the docs: mplslab reproduce NAME --json | python docs/make_reproduction.py"
 
-def rows(*names):
-    return [row for experiment in reproduce(*names)["experiments"] for row in experiment["rows"]]
+
+def runs(*values):
+    return mean(np.array(values, dtype=float))
 
 
 @pytest.mark.parametrize(
-    ("row", "verdict"),
+    ("criterion", "estimate", "outcome"),
     [
-        (lambda: within_one_percent("", "wsp", 1000, [1000, 1020]), "match"),
-        (lambda: within_one_percent("", "wsp", 1000, [1000, 1021]), "miss"),
-        (lambda: within_one_percent("", "wsp", 1000, [989]), "miss"),
-        (lambda: within_one_percent("", "wsp", 1000, [None]), "miss"),
-        (lambda: inside_spread("", "wsp", 10, [10, 90, None]), "match"),
-        (lambda: inside_spread("", "wsp", 10, [11, 90]), "miss"),
-        (lambda: inside_spread("", "wsp", 91, [11, 90]), "miss"),
-        (lambda: exactly("", None, 5, 5), "match"),
-        (lambda: exactly("", None, 5, 5.001), "miss"),
+        (criteria.bandwidth(1000), runs(1009, 1009), "match"),
+        (criteria.bandwidth(1000), runs(1011, 1011), "miss"),
+        (criteria.bandwidth(1000), runs(989, 989), "miss"),
+        (criteria.bandwidth(1000), runs(900, 1100), "undecided"),
+        (criteria.bandwidth(1000), runs(1000), "undecided"),
+        (criteria.bandwidth(1000), runs(1000, math.nan), "miss"),
+        (criteria.exactly(5), Estimate(5), "match"),
+        (criteria.exactly(5), Estimate(5.001), "miss"),
+        (criteria.exactly(5), runs(4, 6), "miss"),
+        (criteria.mean_of_20(0, 0, 0), runs(*[0] * 99, 1), "miss"),
+        (criteria.mean_of_20(80, 0, 150), runs(104, 104), "match"),
+        (criteria.mean_of_20(80, 0, 150), runs(106, 106), "miss"),
+        (criteria.in_networks(15, 15), proportion(15, 15), "match"),
+        (criteria.in_networks(15, 15), proportion(14, 15), "undecided"),
+        (criteria.in_networks(6, 10), proportion(9, 15), "undecided"),
+        (criteria.in_networks(6, 10), proportion(3, 15), "miss"),
     ],
 )
-def test_a_figure_matches_only_if_it_passes_its_test(row, verdict):
-    assert row()["verdict"] == verdict
+def test_a_figure_matches_only_if_its_interval_lies_in_its_range(criterion, estimate, outcome):
+    row = judge("", None, criterion, estimate)
+    assert (row["outcome"], row["verdict"] == "match") == (outcome, outcome == "match")
+
+
+@pytest.mark.parametrize("count", [3, 10, 100])
+def test_a_claim_just_short_of_true_seldom_passes_however_many_the_runs(count):
+    random, outcomes = np.random.default_rng(count), []
+    for _ in range(100):
+        theirs = random.normal(100, 10, count)
+        ours = 0.951 * theirs + random.normal(0, 3, count)
+        outcomes.append(criteria.FEWER.outcome(change(ours, theirs)))
+    assert outcomes.count("match") <= 5
+
+
+def test_a_comparison_is_paired():
+    theirs = np.random.default_rng(0).uniform(50, 150, 10)
+    assert criteria.FEWER.outcome(change(0.9 * theirs, theirs)) == "match"
+    assert criteria.FEWER.outcome(change(0.9 * theirs[::-1], theirs)) == "undecided"
+    assert criteria.FEWER.outcome(change(0 * theirs, 0 * theirs)) == "miss"
+    assert criteria.HIGHER.slack(change(theirs, 0 * theirs)) == math.inf
+
+
+def test_the_jackknife_of_a_difference_is_students_paired_interval():
+    a, b = np.random.default_rng(0).normal(size=(2, 8))
+    found = jackknife(lambda a, b: a.mean() - b.mean(), a, b)
+    assert found.interval == pytest.approx(tuple(ttest_rel(a, b).confidence_interval()))
+
+
+def test_a_claim_about_several_cases_is_as_good_as_its_weakest():
+    cases = {"clear": runs(-30, -30), "narrow": runs(-6, -6), "noisy": runs(-90, -10)}
+    row = judge_all("", None, criteria.FEWER, cases)
+    assert (row["outcome"], row["measured"], row["kind"]) == ("undecided", -50, "qualitative")
+    assert row["note"] == "clear: -30; narrow: -6; noisy: -50"
+    del cases["noisy"]
+    assert judge_all("", None, criteria.FEWER, cases)["measured"] == -6
 
 
 def test_a_row_gives_the_difference_the_spread_and_the_tie_rule():
-    row = within_one_percent("", "wsp:ties=random", 200, [180, 200])
+    row = judge("", "wsp:ties=random", criteria.bandwidth(200), runs(180, 200))
     assert (row["measured"], row["difference"], row["relative_difference"]) == (190, -10, -0.05)
-    assert (row["low"], row["high"], row["ties"]) == (180, 200, "random")
+    assert (row["low"], row["high"], row["ties"], row["range"]) == (180, 200, "random", [198, 202])
 
 
 def test_the_load_at_a_rejection_ratio_is_interpolated_and_never_extrapolated():
-    sweep = [(load, math.exp(load / 10 - 50)) for load in (400, 410, 420)]
-    assert load_at(1e-4, sweep) == pytest.approx(10 * (50 + math.log(1e-4)))
-    assert load_at(1e-2, sweep) is load_at(1e-9, sweep) is None
-    assert load_at(1e-4, [(400, 0), (410, 1e-3)]) is None
+    def load(below, above):
+        return load_at_rare(400, np.full(3, below), np.full(3, above)).value
+
+    assert load(0.001, 0.1) == pytest.approx(405)
+    assert all(math.isnan(load(*ends)) for ends in [(0.02, 0.1), (0.001, 0.009), (0, 0.1)])
 
 
-def test_the_published_bounds_come_out_exactly():
-    assert [row["verdict"] for row in rows("kl1-bounds", "kl2+-bounds")] == ["match"] * 10
+def test_a_trend_is_what_wong_calls_one():
+    table_4_9 = [
+        [127, 205, 164, 161, 141, 142],
+        [91, 78, 77, 55, 58, 68],
+        [214, 254, 187, 195, 183, 176],
+    ]
+    tables_4_11_and_12 = [[282, 200, 150, 138, 155, 100], [278, 195, 165, 133, 170, 80]]
+    assert batches.falls(np.array(table_4_9 + tables_4_11_and_12).T).tolist() == [0, 0, 0, 1, 1]
 
 
-def test_the_worst_cases_come_out_as_by_hand_and_a_miss_is_counted_as_one():
+def test_the_worst_cases_come_out_as_by_hand_and_no_reading_is_counted():
     document = reproduce("worst-cases")
-    found = {(r["figure"], r["algorithm"]): r for r in document["experiments"][0]["rows"]}
+    rows = document["experiments"][0]["rows"]
+    found = {(r["figure"], r["algorithm"], r["reading"]): r["measured"] for r in rows}
     families = ("parking-lot", "concentrator", "distributor")
-    by_hand = {
-        "mira": [1, 6, 5],
-        "swp": [1, 6, 9],
-        "pbr:split=false": [5, 10, 10],
-        "pbr": [5, 5, 9],
-    }
-    for algorithm, accepted in by_hand.items():
-        assert [found[family, algorithm]["measured"] for family in families] == accepted
-    assert found["concentrator", "mira"]["verdict"] == "miss"
-    assert (document["matched"], document["missed"]) == (11, 4)  # other readings are not counted
-
-
-def test_the_greedy_algorithms_reject_what_iliadis_and_bauer_report():
-    verdicts = {
-        r["algorithm"]: r["verdict"] for r in rows("kl1-rejected") if "Kar" not in r["figure"]
-    }
-    assert [verdicts[name] for name in ("min-hop", "wsp", "swp")] == ["match"] * 3
-
-
-def test_cut_short_every_experiment_still_runs_and_the_figures_then_miss(monkeypatch):
-    def brief(runner, network, algorithms, runs=20, **workload):
-        workload |= {"requests": 40, "warmup": 0, "fail": "1:3@40" if "fail" in workload else ()}
-        return plan(runner, network, algorithms, min(runs, 2), **workload)
-
-    plan = ExperimentRunner.plan
-    monkeypatch.setattr(ExperimentRunner, "plan", brief)
-    monkeypatch.setattr(batches, "NETWORKS", 2)
-    monkeypatch.setattr(batches, "BATCHES", (1, 20, 1000))
-    document = json.loads(json.dumps(reproduce(), allow_nan=False))
-    verdicts = {
-        experiment["name"]: {row["verdict"] for row in experiment["rows"]}
-        for experiment in document["experiments"]
-    }
-    assert list(verdicts) == list(EXPERIMENTS)
-    for name in ("kl1-accepted", "kl1-first-rejection", "kl1-failure", "kl1-load", "capone-5"):
-        assert verdicts[name] == {"miss"}
-    assert [row["verdict"] for row in document["experiments"][-1]["rows"][1:]] == ["miss"] * 6
+    for algorithm, accepted in {"mira": [1, 6, 5], "swp": [1, 6, 9], "pbr": [5, 5, 9]}.items():
+        assert [found[family, algorithm, None] for family in families] == accepted
+    assert found["concentrator", "mira", "tight"] == 5
+    assert found["distributor", "pbr:split=false", "split=false"] == 10
+    assert {(r["kind"], r["alternative"]) for r in rows if r["reading"]} == {("fitted", True)}
+    assert (document["matched"], document["missed"]) == (9, 6)
+    assert document["kinds"]["independent"] == {"match": 9, "undecided": 0, "miss": 6}
+    assert not any(document["kinds"]["fitted"].values())
 
 
 def test_an_unknown_experiment_is_refused_with_the_nearest():
@@ -101,7 +130,39 @@ def test_an_unknown_experiment_is_refused_with_the_nearest():
         reproduce("kl1-bounds", "kl1-bound")
 
 
-def test_the_docs_hold_every_experiment():
-    page = (CHECKOUT / "docs" / "reproduction.md").read_text(encoding="utf-8")
-    for name, experiment in EXPERIMENTS.items():
-        assert f"{experiment.title}\n\n`mplslab reproduce {name}`" in page
+def test_the_page_is_the_rendering_of_the_stored_rows():
+    assert docs.PAGE.read_text(encoding="utf-8") == docs.page(docs.stored()), RENEW
+
+
+def test_cut_short_the_experiments_have_the_stored_rows_and_the_figures_then_miss(monkeypatch):
+    def brief(runner, network, algorithms, runs=20, **workload):
+        workload |= {"requests": 40, "warmup": 0, "fail": "1:3@40" if "fail" in workload else ()}
+        return plan(runner, network, algorithms, min(runs, 2), **workload)
+
+    def claims(rows):
+        stated = itemgetter("figure", "algorithm", "ties", "kind", "published", "claim", "test")
+        return [
+            (*stated(row), [end and round(end, 2) for end in row["range"]])
+            for row in rows
+            if not row["alternative"]
+        ]
+
+    plan = ExperimentRunner.plan
+    monkeypatch.setattr(ExperimentRunner, "plan", brief)
+    monkeypatch.setattr(batches, "NETWORKS", 2)
+    monkeypatch.setattr(batches, "BATCHES", (20, 100))
+    document = json.loads(json.dumps(reproduce(), allow_nan=False))
+    found, stored = {e["name"]: e["rows"] for e in document["experiments"]}, docs.stored()
+    assert list(found) == list(stored) == list(EXPERIMENTS), RENEW
+    for name, rows in found.items():
+        assert claims(rows) == claims(stored[name]), RENEW
+        assert len({claim[:2] for claim in claims(rows)}) == len(claims(rows))
+    for name in ("kl1-accepted", "kl1-first-rejection", "kl1-failure", "kl1-load", "capone-5"):
+        assert {row["outcome"] for row in found[name]} == {"miss"}
+
+
+@pytest.mark.parametrize("name", ["kl1-bounds", "kl2+-bounds", "worst-cases", "kl1-interference"])
+def test_cheap_experiments_still_give_the_stored_numbers(name):
+    [experiment] = reproduce(name)["experiments"]
+    for row, stored in zip(experiment["rows"], docs.stored()[name], strict=True):
+        assert row == {key: pytest.approx(value, rel=1e-5) for key, value in stored.items()}, RENEW

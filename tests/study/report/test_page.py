@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from support.browser import browser, page  # noqa: F401
@@ -102,15 +103,25 @@ def test_names_that_look_like_html_stay_text(show):
     assert shown.locator("svg text", has_text=tag).count() == 1
 
 
-def test_reproduce_counts_and_lists_its_misses(show):
-    document = reproduce("kl1-bounds")
-    (experiment,) = document["experiments"]
-    experiment["rows"][0] |= {"published": 12345, "verdict": "miss"}
-    experiment["studies"] = [{"title": "curves", "document": small_kl1()[0]}]
-    total = len(experiment["rows"])
-    shown = show({**document, "matched": total - 1, "missed": 1}, None)
+def test_reproduce_counts_by_kind_and_lists_its_misses(show):
+    document = reproduce("kl1-bounds", "worst-cases")
+    document["experiments"][0]["studies"] = [{"title": "curves", "document": small_kl1()[0]}]
+    shown = show(document, None)
 
-    assert f"{total - 1} of {total} published figures" in shown.locator(".headline").inner_text()
-    misses = shown.locator("section", has_text="The misses").locator("tbody tr")
-    assert "12,345\t10,800" in misses.inner_text()
-    assert figures(shown) == [f"kl1-bounds-{n}" for n in ("published", "accepted", "rejected")]
+    headline = shown.locator(".headline").inner_text()
+    assert headline == "2 of 2 fitted figures and 9 of 15 independent figures came out."
+    assert "independent\t9\t0\t6" in shown.locator("section", has_text="By kind").inner_text()
+    misses = shown.locator("section", has_text="What does not come out").locator("tbody tr")
+    assert misses.count() == 6
+    assert "pbr\tindependent\t10\t9\tMISS" in misses.last.inner_text()
+    assert figures(shown)[:3] == [f"kl1-bounds-{n}" for n in ("published", "accepted", "rejected")]
+
+
+def test_a_result_of_the_first_releases_reproduce_still_opens(show):
+    stored = Path(__file__).with_name("reproduce-format-1.json").read_text(encoding="utf-8")
+    shown = show(json.loads(stored), None)
+
+    assert "12 of 16 rows passed the tests of an earlier" in shown.locator(".headline").inner_text()
+    assert shown.locator("section", has_text="What does not").locator("tbody tr").count() == 4
+    assert "varies least\t313" in shown.locator("section", has_text="how much").inner_text()
+    assert "kl2-plus-large-accepted" in figures(shown)
