@@ -1,14 +1,18 @@
 """Renew reproduction.csv and the tables of reproduction.md, for all experiments or for some.
 
+It also notes a checksum of each in miniature, by which a test tells when it must be run again.
+
 mplslab reproduce [NAME]... --json | python docs/make_reproduction.py
 """
 
 import csv
 import json
 import sys
+import zlib
 from pathlib import Path
+from unittest.mock import patch
 
-from mplslab.study.published import EXPERIMENTS
+from mplslab.study.published import EXPERIMENTS, batches
 from mplslab.study.published.cells import (
     KIND_HEADINGS,
     cells,
@@ -16,9 +20,11 @@ from mplslab.study.published.cells import (
     readings_summary,
     with_readings,
 )
+from mplslab.study.published.runner import ExperimentRunner
 
 PAGE = Path(__file__).with_name("reproduction.md")
 STORED = PAGE.with_suffix(".csv")
+CHECKSUMS = PAGE.parents[1] / "tests" / "study" / "reproduction-checksums.json"
 MARK = "<!-- make_reproduction.py writes what follows. -->\n"
 WORDS = (
     "figure",
@@ -32,6 +38,50 @@ WORDS = (
     "outcome",
     "reading",
 )
+
+
+class Miniature(ExperimentRunner):
+    """Congests each network with a few large requests, and sums up the plans and the decisions."""
+
+    checksum = 0
+
+    def note(self, *facts):
+        self.checksum = zlib.crc32(json.dumps(facts, sort_keys=True).encode(), self.checksum)
+
+    def read(self, spec):
+        # PBR's linear programs are slow, and have several optima, of which the solver picks one.
+        return "min-hop" if spec.startswith("pbr") else super().read(spec)
+
+    def plan(self, network, algorithms, runs=20, **workload):
+        self.note(list(algorithms), runs, workload)
+        size = min(arc.capacity for arc in network.arcs) // 6_000_000
+        workload |= {"requests": 40, "warmup": 0, "sizes": [size, 2 * size, 3 * size]}
+        if "load" in workload:
+            workload["load"] = 30
+        if "fail" in workload:
+            workload["fail"] = "1:3@20"
+        return super().plan(network, algorithms, min(runs, 2), **workload)
+
+    def run(self, plan, plot_as=None):
+        return super().run(plan)
+
+    def run_all(self, plans):
+        done = super().run_all(plans)
+        self.note([record.room.tolist() for runs in done for record in runs.records])
+        return done
+
+
+def in_miniature(name: str) -> tuple[list[dict], int]:
+    """Return an experiment's rows and checksum, in a fraction of a second."""
+    runner = Miniature()
+    with patch.multiple(batches, NETWORKS=2, BATCHES=(20, 100)):
+        rows = runner.findings(EXPERIMENTS[name])["rows"]
+    runner.note([f"{row['measured'] or 0:z.2f}" for row in rows])
+    return rows, runner.checksum
+
+
+def checksums() -> dict[str, int]:
+    return json.loads(CHECKSUMS.read_text(encoding="utf-8"))
 
 
 def stored() -> dict[str, list[dict]]:
@@ -106,6 +156,8 @@ def main() -> None:
     known = stored() | {each["name"]: each["rows"] for each in document["experiments"]}
     store({name: known[name] for name in EXPERIMENTS if name in known})
     PAGE.write_text(page(stored()), encoding="utf-8")
+    sums = checksums() | {e["name"]: in_miniature(e["name"])[1] for e in document["experiments"]}
+    CHECKSUMS.write_text(json.dumps(sums, indent=2, sort_keys=True) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -55,6 +55,8 @@ def proportion(count: int, total: int) -> Estimate:
     """Return a percentage, with Wilson's interval."""
     from scipy.stats import binomtest  # slow to import
 
+    if not total:
+        return Estimate(math.nan)
     low, high = binomtest(count, total).proportion_ci(method="wilson")
     return Estimate(100 * count / total, (100 * low, 100 * high))
 

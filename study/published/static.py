@@ -97,8 +97,8 @@ def kl1_first_rejection(runner: ExperimentRunner) -> Iterator[Row]:
 def kl1_rejected(runner: ExperimentRunner) -> Iterator[Row]:
     """kl1: requests rejected of 5,000.
 
-    100 runs. Iliadis's table 2, which also reads Kar's figure 7. He did not get Kar's figure for WSP
-    either. Our text of the table lacks that figure's range, so it gets the width of MIRA's.
+    100 runs. Iliadis's table 2, which also reads Kar's figure 7. He did not get Kar's figure for
+    WSP either. Our text of the table lacks that figure's range, so it gets the width of MIRA's.
     """
     iliadis = {"min-hop": (404, 353, 448), "wsp": (86, 28, 151)}
     iliadis |= {"swp": (0, 0, 0), "mi-bla": (0, 0, 0)}
@@ -137,8 +137,8 @@ def kl1_by_pair(runner: ExperimentRunner) -> Iterator[Row]:
 def kl2_accepted(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2: bandwidth accepted of 7,000 requests.
 
-    The papers say only that all come very close to the bound. PBR and WSUM-MAX ignore link costs,
-    so their figures are those of kl1.
+    Iliadis says only that all come very close to the bound. PBR and WSUM-MAX ignore link costs, so
+    their figures are those of kl1.
     """
     published = dict.fromkeys(("sp", "wsp", "swp", "mi-bla", "mi-pa"), 10800)
     return _accepted(_saturate(runner, "kl2", 7000, published), published, "near 10,800")

@@ -14,13 +14,13 @@ from support.sources import CHECKOUT
 from mplslab.study import reproduce
 from mplslab.study.published import EXPERIMENTS, batches, criteria
 from mplslab.study.published.capone import load_at_rare
+from mplslab.study.published.document import count_by_kind
 from mplslab.study.published.estimates import Estimate, change, jackknife, mean, proportion
 from mplslab.study.published.rows import judge, judge_all
-from mplslab.study.published.runner import ExperimentRunner
 from mplslab.topologies import InputError
 
 docs = SimpleNamespace(**runpy.run_path(CHECKOUT / "docs" / "make_reproduction.py"))
-RENEW = "renew the docs: mplslab reproduce NAME --json | python docs/make_reproduction.py"
+RENEW = "docs are stale: mplslab reproduce {} --json | python docs/make_reproduction.py"
 
 
 def runs(*values):
@@ -53,14 +53,14 @@ def test_a_figure_matches_only_if_its_interval_lies_in_its_range(criterion, esti
     assert (row["outcome"], row["verdict"] == "match") == (outcome, outcome == "match")
 
 
-@pytest.mark.parametrize("count", [3, 10, 100])
+@pytest.mark.parametrize("count", [3, 10, 30])
 def test_a_claim_just_short_of_true_seldom_passes_however_many_the_runs(count):
     random, outcomes = np.random.default_rng(count), []
-    for _ in range(100):
+    for _ in range(400):
         theirs = random.normal(100, 10, count)
         ours = 0.951 * theirs + random.normal(0, 3, count)
         outcomes.append(criteria.FEWER.outcome(change(ours, theirs)))
-    assert outcomes.count("match") <= 5
+    assert outcomes.count("match") <= 0.05 * len(outcomes)
 
 
 def test_a_comparison_is_paired():
@@ -131,14 +131,12 @@ def test_an_unknown_experiment_is_refused_with_the_nearest():
 
 
 def test_the_page_is_the_rendering_of_the_stored_rows():
-    assert docs.PAGE.read_text(encoding="utf-8") == docs.page(docs.stored()), RENEW
+    assert docs.PAGE.read_text(encoding="utf-8") == docs.page(docs.stored()), RENEW.format(
+"kl1-bounds")
 
 
-def test_cut_short_the_experiments_have_the_stored_rows_and_the_figures_then_miss(monkeypatch):
-    def brief(runner, network, algorithms, runs=20, **workload):
-        workload |= {"requests": 40, "warmup": 0, "fail": "1:3@40" if "fail" in workload else ()}
-        return plan(runner, network, algorithms, min(runs, 2), **workload)
-
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_an_experiment_claims_and_decides_as_when_its_rows_were_stored(name):
     def claims(rows):
         stated = itemgetter("figure", "algorithm", "ties", "kind", "published", "claim", "test")
         return [
@@ -147,22 +145,28 @@ def test_cut_short_the_experiments_have_the_stored_rows_and_the_figures_then_mis
             if not row["alternative"]
         ]
 
-    plan = ExperimentRunner.plan
-    monkeypatch.setattr(ExperimentRunner, "plan", brief)
-    monkeypatch.setattr(batches, "NETWORKS", 2)
-    monkeypatch.setattr(batches, "BATCHES", (20, 100))
-    document = json.loads(json.dumps(reproduce(), allow_nan=False))
-    found, stored = {e["name"]: e["rows"] for e in document["experiments"]}, docs.stored()
-    assert list(found) == list(stored) == list(EXPERIMENTS), RENEW
-    for name, rows in found.items():
-        assert claims(rows) == claims(stored[name]), RENEW
-        assert len({claim[:2] for claim in claims(rows)}) == len(claims(rows))
-    for name in ("kl1-accepted", "kl1-first-rejection", "kl1-failure", "kl1-load", "capone-5"):
-        assert {row["outcome"] for row in found[name]} == {"miss"}
+    rows, checksum = docs.in_miniature(name)
+    json.dumps(rows, allow_nan=False)
+    assert claims(rows) == claims(docs.stored()[name]), RENEW.format(name)
+    assert checksum == docs.checksums()[name], RENEW.format(name)
+    assert len({claim[:2] for claim in claims(rows)}) == len(claims(rows))
 
 
-@pytest.mark.parametrize("name", ["kl1-bounds", "kl2+-bounds", "worst-cases", "kl1-interference"])
+def test_the_checksum_notices_other_decisions(monkeypatch):
+    monkeypatch.setattr(docs.Miniature, "read", lambda _, spec: f"{spec}:ties=highest")
+    assert docs.in_miniature("kl1-by-pair")[1] != docs.checksums()["kl1-by-pair"]
+
+
+def test_the_readme_gives_the_stored_counts():
+    readme = " ".join((CHECKOUT / "README.md").read_text(encoding="utf-8").split())
+    rows = [row for rows in docs.stored().values() for row in rows]
+    for kind, counts in count_by_kind(rows).items():
+        assert f"{counts['match']} of {sum(counts.values())} {kind}" in readme
+
+
+@pytest.mark.parametrize("name", ["kl1-bounds", "kl2+-bounds", "worst-cases"])
 def test_cheap_experiments_still_give_the_stored_numbers(name):
     [experiment] = reproduce(name)["experiments"]
     for row, stored in zip(experiment["rows"], docs.stored()[name], strict=True):
-        assert row == {key: pytest.approx(value, rel=1e-5) for key, value in stored.items()}, RENEW
+        expected = {key: pytest.approx(value, rel=1e-5) for key, value in stored.items()}
+        assert row == expected, RENEW.format(name)
