@@ -60,9 +60,9 @@ def _show_experiment(experiment: "Findings") -> None:
 
     rows = [cells(row) for row in experiment["rows"]]
     notes = [
-        " ".join(f"{row['figure']} {row['algorithm']} {row['verdict']}: {row['note']}".split())
-        for row in rows
-        if row["note"]
+        f"{', '.join(filter(None, [row['algorithm'], row['figure'], row['reading']]))} — {note}"
+        for row in experiment["rows"]
+        if (note := row["note"])
     ]
     table = columns([row | {"note": "", "spread": ""} for row in rows])
     title = f"{experiment['title']} [{experiment['name']}]"

@@ -7,7 +7,7 @@ from .document import OUTCOMES, Findings, Row, count_by_kind
 
 KIND_HEADINGS = ("kind", *OUTCOMES, "the rows are")
 _MEANINGS = {
-    "fitted": "numbers that the networks were corrected to give",
+    "fitted": "figures that a network or a default was chosen to give",
     "independent": "the other published numbers",
     "qualitative": "claims made in words",
 }

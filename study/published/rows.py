@@ -20,7 +20,7 @@ def judge(
     fitted: bool = False,
     note: str | None = None,
 ) -> Row:
-    """`fitted` says that the network was corrected until this figure came out."""
+    """`fitted` says that a network or a default was chosen to give this figure."""
     outcome, published = criterion.outcome(estimate), criterion.published
     measured, interval = _finite(estimate.value), estimate.interval
     low, high = map(_finite, estimate.spread or (math.nan, math.nan))

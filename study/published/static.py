@@ -47,11 +47,14 @@ def _saturate(
 
 
 def _accepted(
-    runs: Runs, published: Mapping[str, float], claim: str | None = None
+    runs: Runs,
+    published: Mapping[str, float],
+    claim: str | None = None,
+    fitted: tuple[str, ...] = FITTED,
 ) -> Iterator[Row]:
     for name, figure in published.items():
         criterion, found = replace(bandwidth(figure), claim=claim), mean(runs.of(name, accepted))
-        yield judge("accepted Mbit/s", name, criterion, found, fitted=name in FITTED)
+        yield judge("accepted Mbit/s", name, criterion, found, fitted=name in fitted)
 
 
 def _bounds(net: str, throughput: int, concurrent: int, fair: tuple[int, ...]) -> Iterator[Row]:
@@ -155,8 +158,9 @@ def kl2_plus_bounds(_: ExperimentRunner) -> Iterator[Row]:
 def kl2_plus_11000(runner: ExperimentRunner) -> Iterator[Row]:
     """kl2+: bandwidth accepted of 11,000 requests.
 
-    The paper prints WSP for the last of its five algorithms, and must mean SWP. The last two rows
-    are its figure 6; fairness is Jain's index of the bandwidth that the pairs get.
+    The paper prints WSP for the last of its five algorithms, and must mean SWP. MI-PA is fitted:
+    of three ways to find its critical paths, the default is the one that gives this figure. The
+    claims are of figure 6; fairness is Jain's index of the bandwidth that the pairs get.
     """
 
     def fairness(record: Record) -> float:
@@ -164,7 +168,7 @@ def kl2_plus_11000(runner: ExperimentRunner) -> Iterator[Row]:
 
     published = {"sp": 13300, "wsp": 13400, "swp": 12600, "mi-bla": 13000, "mi-pa": 13600}
     runs = _saturate(runner, "kl2+", 11000, published)
-    yield from _accepted(runs, published)
+    yield from _accepted(runs, published, fitted=(*FITTED, "mi-pa"))
     network, over = runs.plan.network, {}
     for name, at in product(("sp", "wsp"), (2, 3)):
         got = runs.of(name, of_pair(network, at, accepted))
