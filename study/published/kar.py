@@ -185,7 +185,7 @@ def failure(runner: ExperimentRunner) -> Iterator[Row]:
     """
 
     def lost(record: Record) -> float:
-        return record.reroutings[0].lost
+        return record.by_failures.dropped
 
     plan = runner.plan(load_network("kl1"), MIRAS + GREEDY, requests=3800, fail="1:3@3800")
     runs = runner.run(plan)
