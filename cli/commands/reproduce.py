@@ -56,15 +56,10 @@ def _show(document: "Reproduction") -> None:
 
 
 def _show_experiment(experiment: "Findings") -> None:
-    from ...study.published.cells import about, cells, columns
+    from ...study.published.cells import about, cells, columns, notes
 
-    rows = [cells(row) for row in experiment["rows"]]
-    notes = [
-        f"{', '.join(filter(None, [row['algorithm'], row['figure'], row['reading']]))} — {note}"
-        for row in experiment["rows"]
-        if (note := row["note"])
-    ]
-    table = columns([row | {"note": "", "spread": ""} for row in rows])
+    table = columns([cells(row) for row in experiment["rows"]])
+    remarks = [about(experiment), *map(" — ".join, notes(experiment["rows"]))]
     title = f"{experiment['title']} [{experiment['name']}]"
     # What all rows share goes above the table, to keep it narrow.
     shared = [
@@ -73,4 +68,4 @@ def _show_experiment(experiment: "Findings") -> None:
     if shared:
         title += "\n" + "; ".join(f"{name}: {max(table.pop(name))}" for name in shared)
     body, labels = zip(*table.values(), strict=True), list(table).index("published")
-    print_table(title, list(table), body, labels, [about(experiment), *notes])
+    print_table(title, list(table), body, labels, remarks)

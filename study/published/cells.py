@@ -24,11 +24,19 @@ def cells(row: Row) -> dict[str, str]:
         "published": row["claim"] or f"{row['published']:,g}",
         "range": _range(*row.get("range", (None, None))),
         "measured": _measured(row),
-        "spread": "" if row["low"] is None else _range(row["low"], row["high"]),
         "difference": _difference(row),
         "verdict": f"({outcome})" if row["alternative"] else outcome.replace("miss", "MISS"),
-        "note": row["note"] or "",
     }
+
+
+def notes(rows: Sequence[Row]) -> list[tuple[str, str]]:
+    """Return each note after the name of its row."""
+
+    def name(row: Row) -> str:
+        algorithm = row["algorithm"] or row.get("reading")
+        return row["figure"] + (f" ({algorithm})" if algorithm else "")
+
+    return [(name(row), row["note"]) for row in rows if row["note"]]
 
 
 def columns(rows: Sequence[dict[str, str]]) -> dict[str, list[str]]:

@@ -8,7 +8,8 @@ from .estimates import Estimate, proportion
 
 RULE = (
     "A row matches if the 95% confidence interval of the measurement lies inside its range, and "
-    "misses if it lies outside. Otherwise it is undecided."
+    "misses if it lies outside. Otherwise it is undecided. A claim about several cases shows its "
+    "weakest."
 )
 
 

@@ -5,7 +5,15 @@ from dataclasses import replace
 from typing import cast
 
 from ...topologies.units import counted
-from ..published.cells import KIND_HEADINGS, about, cells, columns, kind_table, readings_summary
+from ..published.cells import (
+    KIND_HEADINGS,
+    about,
+    cells,
+    columns,
+    kind_table,
+    notes,
+    readings_summary,
+)
 from ..published.criteria import RULE
 from ..published.document import Findings, Reproduction, Row
 from .admission import accepted_plot, load_plot, rejected_plot
@@ -35,9 +43,7 @@ def reproduction_page(document: Reproduction) -> Page:
         *map(_experiment_section, experiments, file_stems([e["name"] for e in experiments]))
     ]
     misses = [
-        {"experiment": e["name"]}
-        | cells(row)
-        | dict.fromkeys(("ties", "spread", "difference", "note"), "")
+        {"experiment": e["name"]} | cells(row) | dict.fromkeys(("ties", "difference"), "")
         for e in experiments
         for row in e["rows"]
         if _missed(row)
@@ -84,7 +90,7 @@ def _experiment_section(experiment: Findings, stem: str) -> Section:
         filter(None, [r["algorithm"] for r in rows] + [r["algorithm"] for r in results])
     )
     plots = []
-    if any(row["published"] is not None for row in rows):
+    if any(row["published"] is not None and (row["published"] or row["measured"]) for row in rows):
         plots.append(_published_plot(rows, looks, f"{stem}-published"))
     for rank, study in enumerate(studies, 1):
         prefix = stem if len(studies) == 1 else f"{stem}-{rank}"
@@ -94,8 +100,14 @@ def _experiment_section(experiment: Findings, stem: str) -> Section:
             caption = f"{study['title']}. {plot.caption}"
             plots.append(replace(plot, name=f"{prefix}-{plot.name}", caption=caption))
     caption = "± gives the 95% confidence interval." if any(row["ci95"] for row in rows) else ""
-    table = _table(caption, [cells(row) for row in rows])
-    return Section(experiment["title"], [about(experiment)], [table], plots)
+    shown = [cells(row) for row in rows]
+    if len(ties := {row["ties"] for row in shown} - {""}) == 1:
+        caption = f"Ties: {ties.pop()}. {caption}".strip()
+        shown = [row | {"ties": ""} for row in shown]
+    tables = [_table(caption, shown)]
+    if remarks := notes(rows):
+        tables.append(Table("", ("row", "in detail"), remarks, (0, 1)))
+    return Section(experiment["title"], [about(experiment)], tables, plots)
 
 
 def _row_name(row: Row, rows: Sequence[Row]) -> str:
@@ -106,7 +118,7 @@ def _row_name(row: Row, rows: Sequence[Row]) -> str:
 
 def _table(caption: str, rows: Sequence[dict[str, str]]) -> Table:
     used = columns(rows)
-    words = {"experiment", "figure", "algorithm", "kind", "ties", "verdict", "note"}
+    words = {"experiment", "figure", "algorithm", "kind", "ties", "verdict"}
     text_columns = [place for place, name in enumerate(used) if name in words]
     return Table(caption, list(used), list(zip(*used.values(), strict=True)), text_columns)
 
@@ -115,7 +127,7 @@ def _published_plot(rows: Sequence[Row], looks: Looks, name: str) -> Plot:
     shown = [row for row in rows if row["published"] is not None and not row["alternative"]]
     shown = shown or [row for row in rows if row["published"] is not None]
     units = {row["figure"] for row in shown}
-    names = [label(_row_name(row, rows), 30) for row in shown]
+    names = [label(_row_name(row, shown), 30) for row in shown]
     axes = rows_axes(
         units.pop() if len(units) == 1 else "", names, 0.22 if len(shown) < 15 else 0.16
     )

@@ -132,7 +132,8 @@ def test_an_unknown_experiment_is_refused_with_the_nearest():
 
 def test_the_page_is_the_rendering_of_the_stored_rows():
     assert docs.PAGE.read_text(encoding="utf-8") == docs.page(docs.stored()), RENEW.format(
-"kl1-bounds")
+        "kl1-bounds"
+    )
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
