@@ -18,6 +18,7 @@ from ..published.criteria import RULE
 from ..published.document import Findings, Reproduction, Row
 from .admission import accepted_plot, load_plot, rejected_plot
 from .charts import finish, rows_axes
+from .earlier import completed
 from .page import Finding, Page, Section, Table
 from .plot import Cell, Plot
 from .ranking import by_load
@@ -94,9 +95,10 @@ def _experiment_section(experiment: Findings, stem: str) -> Section:
         plots.append(_published_plot(rows, looks, f"{stem}-published"))
     for rank, study in enumerate(studies, 1):
         prefix = stem if len(studies) == 1 else f"{stem}-{rank}"
-        sweep = len(by_load(study["document"]["results"])) > 1
+        document = completed(study["document"])
+        sweep = len(by_load(document["results"])) > 1
         for draw in (load_plot,) if sweep else (accepted_plot, rejected_plot):
-            plot = draw(study["document"], looks)
+            plot = draw(document, looks)
             caption = f"{study['title']}. {plot.caption}"
             plots.append(replace(plot, name=f"{prefix}-{plot.name}", caption=caption))
     caption = "± gives the 95% confidence interval." if any(row["ci95"] for row in rows) else ""
