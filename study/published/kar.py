@@ -52,7 +52,7 @@ def interference(runner: ExperimentRunner) -> Iterator[Row]:
         return float(at_first / MBIT - flows(record)[0] - own(record))
 
     def on_average(name: str, measure: Measure) -> Floats:
-        return np.array([runs.of(name, measure) for runs in after.values()]).mean(axis=0)
+        return np.asarray(np.mean([runs.of(name, measure) for runs in after.values()], axis=0))
 
     for name, count in (("mira", 2000), ("l-mira", 3000)):
         found = mean(after[count].of(name, lost))

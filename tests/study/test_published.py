@@ -169,5 +169,4 @@ def test_the_readme_gives_the_stored_counts():
 def test_cheap_experiments_still_give_the_stored_numbers(name):
     [experiment] = reproduce(name)["experiments"]
     for row, stored in zip(experiment["rows"], docs.stored()[name], strict=True):
-        expected = {key: pytest.approx(value, rel=1e-5) for key, value in stored.items()}
-        assert row == expected, RENEW.format(name)
+        assert row == stored, RENEW.format(name)
