@@ -90,7 +90,7 @@ def simulate(
         repair=repair,
         protection=protection,
         protect_against=protect_against,
-        moves=_plain(moves),
+        moves=_plain(moves) or 0,
         encoding=encoding,
         dates=dates,
     )

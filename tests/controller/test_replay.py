@@ -112,14 +112,15 @@ def test_run_and_simulate_write_the_same_decisions_for_every_algorithm(tmp_path)
 
 @pytest.mark.switches
 def test_run_and_simulate_agree_on_a_mixed_trace_with_failures_and_repairs(tmp_path):
-    trace = write_mixed_trace(tmp_path / "mixed.csv", SMALL)
-    options = ["kl2+", "--shrink", 100, "-a", "wsp,min-hop", "--requests", trace, "--moves", 2]
-    options += ["--protection", "shared", "--fail", "1:3@20", "--fail-node", "10@50"]
-    options += ["--repair", "1:3@60"]
+    trace = write_mixed_trace(tmp_path / "mixed.csv", SMALL, 24)
+    options = ["kl2+", "--shrink", 300, "-a", "wsp,min-hop", "--requests", trace, "--moves", 2]
+    options += ["--protection", "shared", "--fail", "1:3@10", "--fail-node", "10@20"]
+    options += ["--repair", "1:3@15"]
     written = []
     for command in (["simulate"], ["run", "--no-verify"]):
         done = mplslab(*command, *options, "--decisions", tmp_path / "decisions.jsonl")
         assert done.returncode == 0, done.stderr
         written.append((tmp_path / "decisions.jsonl").read_text().splitlines())
     assert written[0] == written[1]
-    assert len(written[0]) == 180
+    assert len(written[0]) == 48
+    assert any('"changes": [{' in line for line in written[0])

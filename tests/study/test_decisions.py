@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 
+import numpy as np
 import pandas as pd
 import pytest
 from support.traces import write_mixed_trace
@@ -153,9 +154,10 @@ def test_a_repaired_link_is_used_again_and_what_was_lost_stays_lost(decided):
         ({"protection": "yes"}, "--protection: 'yes' is none of standby, shared, local"),
         ({"protect_against": "node"}, "--protect-against: also give --protection"),
         ({"moves": 17}, "--moves: 17 is not a whole number from 0 to 16"),
+        ({"fail": 5}, "--fail: '5' is not of the form A:B@N"),
         ({"fail_node": "a"}, "--fail-node: 'a' is not of the form NODE@N"),
         ({"fail_node": "z@1"}, "--fail-node: .*'z'"),
-        ({"fail_node": ["a@1", "a@2"]}, "'a@2' has no link that is up by then"),
+        ({"fail_node": np.array(["a@1", "a@2"])}, "'a@2' has no link that is up by then"),
         ({"fail": "a:b@5", "repair": "a:b@5"}, "--repair: the link of 'a:b@5' is not down by then"),
     ],
 )

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...topologies import InputError, Network
 from .requests import LinkEvent
 
@@ -16,7 +18,7 @@ def parse_link_events(
     stated = [
         (_event(network, requests, option, text), option, text)
         for option, texts in (("--repair", repair), ("--fail", fail), ("--fail-node", fail_node))
-        for text in ([texts] if isinstance(texts, str) else texts or ())
+        for text in map(str, () if texts is None else np.atleast_1d(texts))
     ]
     stated.sort(key=lambda each: each[0].after)
     down: set[int] = set()
