@@ -4,7 +4,7 @@ The search works on a copy of what is free, so a failed attempt changes nothing.
 new paths all fit at once, so they can move together, make-before-break. See docs/algorithms.md.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import lru_cache
@@ -20,7 +20,7 @@ from ..errors import Rejected
 from ..lsp import MAX_MOVES, Lsp, LspSpec, Path
 from ..status import Move, Plan
 from .backup_pool import Amounts
-from .cspf import Prices, cheapest_paths, obeys
+from .cspf import Prices, any_path, cheapest_paths, obeys
 from .database import LspDatabase
 from .ted import Mask
 
@@ -46,17 +46,36 @@ def plan_moves(db: LspDatabase, spec: LspSpec) -> tuple[Move, ...]:
     """Return moves after which a path fits, or none."""
     if not db.max_moves or spec.protected:
         return ()
-    return _Attempt(db, spec.bandwidth).make_room(spec)
+    moves = _Attempt(db, spec.bandwidth).make_room(spec)
+    return () if moves and _wanted_by_stronger(db, spec, moves) else moves
+
+
+def _wanted_by_stronger(db: LspDatabase, spec: LspSpec, moves: tuple[Move, ...]) -> bool:
+    """Tell whether the moves let in an LSP that is down, and could displace the request at once."""
+    for lack, ids in db.pending.ids.items():
+        if not lack.up and lack.priority < spec.hold_priority:
+            # What weaker LSPs hold is open to it wherever they are.
+            firm = [m for m in moves if db.lsps[m.lsp].spec.hold_priority <= lack.priority]
+            ted = db.ted(lack.priority + 1)
+            after = replace(ted, free=ted.free - _growth(db, firm))
+            if firm and any_path(after, db.lsps[next(iter(ids))].spec):
+                return True
+    return False
+
+
+def _growth(db: LspDatabase, moves: Iterable[Move]) -> Amounts:
+    """Return how much more of every resource is taken after the moves."""
+    taken = np.zeros(db.resources.count, np.int64)
+    for key, links in moves:
+        lsp = db.lsps[key]
+        taken += _load(db, lsp.spec, links) - _load(db, lsp.spec, lsp.links)
+    return taken
 
 
 @contextmanager
 def supposing(db: LspDatabase, moves: tuple[Move, ...]) -> Iterator[None]:
     """Show the ledger as the moves would leave it. The algorithm is told of no reservation."""
-    taken = np.zeros(db.resources.count, np.int64)
-    for key, links in moves:
-        lsp = db.lsps[key]
-        taken += _load(db, lsp.spec, links) - _load(db, lsp.spec, lsp.links)
-    by_arc, by_node = np.split(taken, [len(db.network.arcs)])
+    by_arc, by_node = np.split(_growth(db, moves), [len(db.network.arcs)])
     db.router.ledger.set_aside(by_arc, by_node)
     try:
         yield

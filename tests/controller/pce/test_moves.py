@@ -1,5 +1,6 @@
 import random
 from collections import Counter
+from contextlib import suppress
 
 import pytest
 from support.lsps import THREE_WAYS, M, ask, assert_sound, mesh, reason, via, ways
@@ -56,6 +57,22 @@ def test_moves_are_counted_and_go_before_pre_emption():
     with server.recording() as change:
         server.add_batch([ask("ad", 7, priority=0)])
     assert (sorted(change.moves), change.preempted) == ([1, 2, 3, 4], set())
+
+
+@pytest.mark.parametrize(("waiting", "priority", "admitted"), [(7, 4, 0), (7, 3, 1), (11, 4, 1)])
+def test_nothing_moves_for_a_request_that_a_waiting_lsp_would_displace(waiting, priority, admitted):
+    server = RouteServer(THREE_WAYS, "min-hop", moves=3)
+    server.add(ask("ad", 7, priority=3, constraints=via("d")))
+    server.add(ask("ad", 4, priority=0, constraints=via("d")))
+    server.change(1, bandwidth=waiting * M)
+    server.change(2, constraints=Constraints())
+    for hop, size in (("b", 6), ("c", 10)):
+        server.add(ask("ad", size, priority=0, constraints=via(hop)))
+    before = ways(server)
+    assert (before[1], before[2]) == ("", "ad")
+    with suppress(Rejected):
+        server.add(ask("ad", 7, priority))
+    assert ways(server) == (before | {2: "abd", 5: "ad"} if admitted else before)
 
 
 def test_nothing_moves_for_a_request_that_the_algorithm_then_declines():
