@@ -6,7 +6,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import replace
 
 from ...traffic.guarantee import Guarantee
-from ...traffic.probing.iperf import IperfTest, judge_iperf, plan_iperf
+from ...traffic.probing.iperf import IperfTest, judge_iperf, plan_turns
 from ...traffic.probing.plan import flood_rate
 from ...traffic.probing.results import IperfRow
 from ...traffic.probing.schedule import Schedule, schedule_floods
@@ -25,12 +25,10 @@ def check_with_iperf(
     budget: float,
     tick: Callable[[float], object],
 ) -> tuple[list[IperfRow], bool]:
-    """Test the first LSP by UDP, and the last by TCP. Tell too whether the machine fell behind."""
+    """Return a row for each test, and whether the machine fell behind."""
     if not sample:
         return [], False
-    tests = [plan_iperf(sample[0], "udp", frame_bytes), plan_iperf(sample[-1], "tcp", frame_bytes)]
-    # Tests on one LSP, or on the two directions of one, take turns.
-    turns = [[test] for test in tests] if sample[0].id == sample[-1].id else [tests]
+    turns = plan_turns(sample, frame_bytes, testbed.capacity_bps, testbed.delay_ms)
     results = [
         each for turn in turns for each in _run_together(testbed, prober, turn, budget, tick)
     ]

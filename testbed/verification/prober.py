@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import ExitStack
 from functools import cache
-from socket import if_nametoindex
+from socket import IPPROTO_ICMP, IPPROTO_TCP, IPPROTO_UDP, if_nametoindex
 
 from ...traffic.guarantee import FULL_FRAME, Guarantee, longest_wait, refill_seconds, wire_bps
-from ...traffic.probing.capture import Captured, Tap
+from ...traffic.probing.capture import Captured, Tap, protocol_sink
 from ...traffic.probing.evidence import Evidence
 from ...traffic.probing.pacer import GIVE_UP_SECONDS, Alarm, pace
 from ...traffic.probing.packets import (
@@ -28,6 +28,8 @@ from .matching import Departures, Wiring, match_captures
 _MOST_LABELS = 3
 _QUIET_MARGIN, _QUIET_FRAMES = 0.25, 10
 _LONGEST_DRAIN = 30
+# Hosts answer no probe of these; and for protocol 0 there is no socket.
+_NEED_NO_SINK = (0, IPPROTO_ICMP, IPPROTO_TCP, IPPROTO_UDP)
 
 
 class Prober:
@@ -46,6 +48,10 @@ class Prober:
                 with testbed.on_host(node):
                     self._hosts[node] = taps.enter_context(Tap(testbed.host_interface(node)))
                 self._selector.register(self._hosts[node].socket, selectors.EVENT_READ, node)
+            for node, protocol in {(g.target, g.header.protocol) for g in guarantees}:
+                if protocol not in _NEED_NO_SINK:
+                    with testbed.on_host(node):
+                        taps.enter_context(protocol_sink(protocol))
             self._taps = taps.pop_all()
         self._probe = cache(self._build_probe)
         self._flood = cache(self._build_flood)

@@ -27,6 +27,19 @@ class Captured(NamedTuple):
     frame: bytes  # its first bytes
 
 
+def _attach_filter(to: socket.socket, program: Sequence[tuple[int, int, int, int]]) -> None:
+    code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *op) for op in program))
+    pointer = struct.pack("HP", len(program), ctypes.addressof(code))
+    to.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
+
+
+def protocol_sink(protocol: int) -> socket.socket:
+    """While it is open, the present namespace sends no "protocol unreachable" for this protocol."""
+    sink = socket.socket(socket.AF_INET, socket.SOCK_RAW, protocol)
+    _attach_filter(sink, [(_BPF_RETURN, 0, 0, 0)])
+    return sink
+
+
 class Tap:
     """A packet socket in the present network namespace: for what one interface receives, or for
     what all of them send.
@@ -74,9 +87,7 @@ class Tap:
                     keep,
                 ]
         program.append((_BPF_RETURN, 0, 0, 0))
-        code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *op) for op in program))
-        pointer = struct.pack("HP", len(program), ctypes.addressof(code))
-        self.socket.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, pointer)
+        _attach_filter(self.socket, program)
 
     def read(self, keep_bytes: int = _LONGEST_FRAME, most: int = 2000) -> list[Captured]:
         """Return what waits in the buffer, without blocking."""

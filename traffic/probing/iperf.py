@@ -2,10 +2,18 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..guarantee import ETHERNET_HEADER, MINIMUM_DELIVERY, SMALLEST_FRAME, Guarantee
+from ..guarantee import (
+    BURST_SECONDS,
+    ETHERNET_HEADER,
+    MINIMUM_DELIVERY,
+    SMALLEST_FRAME,
+    Guarantee,
+    best_effort_queue_bytes,
+    wire_bps,
+)
 from .results import FAIL, INCONCLUSIVE, PASS, IperfRow, Verdict
 
 # TCP's header carries the timestamp option.
@@ -14,6 +22,7 @@ _WANTED_BLOCKS = 200
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 3, 10
 # iperf3 stops counting when its clock runs out, with the last block or two under way.
 _BLOCKS_IN_FLIGHT = 2
+_INITIAL_WINDOW = 10  # segments
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,11 @@ class IperfTest:
     @property
     def payload_bps(self) -> int:
         return math.ceil(self.guarantee.reserved_bps * self.block_bytes / self.frame_bytes)
+
+    def outgrows_slow_start(self, round_trip: float) -> bool:
+        """Tell whether TCP reaches the rate so soon that the meter's bucket lets it catch up."""
+        window = round_trip * self.guarantee.reserved_bps / (8 * self.frame_bytes)
+        return round_trip * math.log2(max(window / _INITIAL_WINDOW, 1)) <= BURST_SECONDS / 2
 
     def server_command(self) -> list[str]:
         return [
@@ -102,6 +116,28 @@ def choose_sample(guarantees: Iterable[Guarantee]) -> list[Guarantee]:
     return sorted(usable, key=lambda guarantee: (-guarantee.reserved_bps, -len(guarantee.links)))[
         :2
     ]
+
+
+def plan_turns(
+    sample: Sequence[Guarantee],
+    largest_frame: int,
+    capacity_bps: Sequence[int],
+    delay_ms: Sequence[float],
+) -> list[list[IperfTest]]:
+    """Test the first LSP by UDP and the last by TCP, together where neither disturbs the other.
+
+    On a long, fast path TCP's slow start would be held against the LSP, so UDP stands in for it.
+    """
+    first, last = sample[0], sample[-1]
+    udp, tcp = plan_iperf(first, "udp", largest_frame), plan_iperf(last, "tcp", largest_frame)
+    round_trip = 2 * sum(delay_ms[arc] for arc in last.links) / 1000
+    if not tcp.outgrows_slow_start(round_trip):
+        return [[plan_iperf(guarantee, "udp", largest_frame) for guarantee in sample]]
+    # Acknowledgements are best effort, and may wait in the queues that the other test floods.
+    others = [capacity_bps[arc] for arc in first.links if arc not in last.links]
+    wait = max((8 * best_effort_queue_bytes(rate) / wire_bps(rate) for rate in others), default=0)
+    together = first.id != last.id and tcp.outgrows_slow_start(round_trip + wait)
+    return [[udp, tcp]] if together else [[udp], [tcp]]
 
 
 def plan_iperf(guarantee: Guarantee, protocol: str, largest_frame: int) -> IperfTest:

@@ -20,6 +20,7 @@ STAMP_OFFSET = ETHERNET_HEADER + _IP_HEADER + 20
 # A tag of this trial, the packet's number in it, and the interface of the LSP's first wire.
 STAMP = struct.Struct("!IIH")
 DISCARD_PORT = 9
+_WRONG_CHECKSUM = 1
 _MPLS_ETHERTYPE = b"\x88\x47"
 
 
@@ -47,14 +48,15 @@ class Tags:
 
 
 def build_frame(source: Address, target: Address, header: Header, length: int) -> bytearray:
-    """Return a frame of `length` bytes, with don't-fragment set, that draws no reply."""
+    """Return a frame of `length` bytes, with don't-fragment set."""
     packet = Ether(src=source.mac, dst=target.mac) / IP(
         src=source.ip, dst=target.ip, tos=header.dscp << 2, flags="DF", proto=header.protocol
     )
     ports = {"sport": header.source_port, "dport": header.target_port}
-    # Stamps change the payload after scapy is done, so checksums over it are left out.
+    # A host drops a wrong checksum in silence. Its "port unreachable" would draw on the meter of
+    # an LSP that carries all traffic the other way.
     if header.protocol == IPPROTO_UDP:
-        packet /= UDP(**ports, chksum=0)
+        packet /= UDP(**ports, chksum=_WRONG_CHECKSUM)
     elif header.protocol == IPPROTO_TCP:
         packet /= TCP(**ports, flags="R", chksum=0)
     elif header.protocol == IPPROTO_ICMP:

@@ -11,7 +11,7 @@ from mplslab.topologies import Link, Network
 from mplslab.traffic.guarantee import Guarantee, Header, burst_bytes, meter_bps, wire_bps
 from mplslab.traffic.probing.claims import claim
 from mplslab.traffic.probing.evidence import Journey, Label, Sighting
-from mplslab.traffic.probing.iperf import judge_iperf, plan_iperf
+from mplslab.traffic.probing.iperf import judge_iperf, plan_iperf, plan_turns
 from mplslab.traffic.probing.plan import Round
 from mplslab.traffic.probing.queues import read_links
 from mplslab.traffic.probing.schedule import schedule_meters, schedule_round
@@ -153,6 +153,22 @@ def test_iperf3_is_judged_by_bytes_received_converted_to_frames(protocol, header
 )
 def test_an_iperf3_report_that_cannot_be_read_is_inconclusive(report):
     assert judge_iperf(plan_iperf(LSPS[0], "udp", 1514), report, None)["verdict"] == "inconclusive"
+
+
+@pytest.mark.parametrize(
+    ("rate", "delay_ms", "second_link", "turns"),
+    [
+        (10**5, 40, 0, [["udp", "tcp"]]),
+        (10**7, 0, 0, [["udp", "tcp"]]),
+        (10**7, 0, 1, [["udp"], ["tcp"]]),  # acknowledgements would wait behind the flood
+        (10**7, 80, 0, [["udp", "udp"]]),
+    ],
+)
+def test_tcps_slow_start_is_not_held_against_an_lsp(rate, delay_ms, second_link, turns):
+    first, second = (replace(lsp, reserved_bps=rate) for lsp in LSPS[:2])
+    sample = [first, replace(second, links=(second_link,))]
+    planned = plan_turns(sample, 1514, [10**8] * 2, [delay_ms] * 2)
+    assert [[test.protocol for test in turn] for turn in planned] == turns
 
 
 def test_an_lsp_that_iperf3_failed_or_a_cut_broke_is_not_called_proven_outright():
