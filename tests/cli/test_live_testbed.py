@@ -117,7 +117,8 @@ def test_many_clients_during_link_failures_never_oversubscribe(bed, api):
 
 
 def test_kills_at_random_points_lose_no_acknowledged_change_and_no_packet(bed, api):
-    watched = add(api, 50, "1", "13", match={"protocol": "icmp"})
+    added = add(api, 50, "1", "13", match={"protocol": "icmp"})
+    watched = api.get(f"/lsps/{added['id']}").json()
     address = next(n for n in api.get("/network").json()["nodes"] if n["name"] == "13")["address"]
     choose = random.Random(4)
     # By name, the bandwidths that an LSP may have; None is "not there".

@@ -14,7 +14,7 @@ def topology(*arguments):
 
 def test_every_listed_network_loads():
     networks = json.loads(topology("--json").stdout)["networks"]
-    usages = [entry["usage"].replace(":N", ":4").replace("[:seed=S]", "") for entry in networks]
+    usages = [entry["usage"].replace(":N", ":4").partition("[")[0] for entry in networks]
     assert len({load_network(usage).name for usage in usages}) == 11
     assert "barabasi-albert:N[:seed=S]" in topology().stdout
 
