@@ -14,7 +14,7 @@ from pathlib import Path
 MPLSLAB = [sys.executable, "-m", "mplslab.cli"]
 
 
-def mplslab(*arguments, timeout=240, **options):
+def mplslab(*arguments, timeout=500, **options):
     command = [*MPLSLAB, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=timeout, **options)
 

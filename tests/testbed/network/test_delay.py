@@ -40,7 +40,7 @@ def test_a_stalled_or_dead_delay_process_is_the_machines_fault(found):
 
 def test_delay_on_a_mininet_link_is_felt_and_counts_for_max_delay(tmp_path):
     typed = """\
-h1 ping -c5 -i0.1 -W5 h2
+h1 ping -c40 -i0.05 -W5 h2
 lsp add h1 h2 1 --max-delay 29
 lsp add h1 h2 1 --max-delay 30 --json
 """
