@@ -2,7 +2,7 @@
 
 Both use the same 15 switches and wires of a full kl1 / 10. The bare ones bounce full frames over
 unshaped wires, with no labels, meters, sender or captures. Then the scale rises until a
-verification no longer passes in one round with nothing sent again.
+verification with all links flooded in one round no longer passes.
 """
 
 import argparse
@@ -73,13 +73,13 @@ def measure(scales, progress):
                 *found["reasons"],
                 flush=True,
             )
-            if found["verdict"] != "pass" or found["repeated_rounds"]:
+            if found["verdict"] != "pass":
                 break
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scales", nargs="*", type=float, default=[0.04, 0.06, 0.08, 0.1, 0.12])
+    parser.add_argument("scales", nargs="*", type=float, default=[0.03, 0.04, 0.05, 0.06, 0.08])
     import verification  # the sandbox finds a job by its module's name
 
     run_in_sandbox(partial(verification.measure, parser.parse_args().scales))
