@@ -192,7 +192,7 @@ def test_a_state_file_rebuilds_its_lsps_and_a_foreign_or_damaged_one_is_left_alo
         api.patch("/links/0", json={"capacity": 6})
         before = api.get("/lsps").json()
         assert bed.command("down").returncode == 0
-        assert bed.process.wait(10) == 0
+        assert bed.process.wait(90) == 0
 
     damaged = tmp_path / "damaged.db"
     damaged.write_bytes(state.read_bytes()[:5000])

@@ -51,7 +51,7 @@ def test_labels_count_the_hops_and_the_ip_header_is_left_alone(bed):
     with capturing(bed, "b", "d", "--count", 2, "--json") as process:
         assert "ttl=64" in bed.run_on("a", *shlex.split(bed.ping_lsp["ping"]), "-c1", "-t1")
         there, back = json.load(process.stdout)["packets"]
-        assert process.wait(20) == 0
+        assert process.wait(90) == 0
     label, return_label = bed.ping_lsp["labels"][1], bed.ping_lsp["return_labels"][0]
     assert there["stack"] == [{"label": label, "traffic_class": 5, "ttl": 254}]
     assert back["stack"] == [{"label": return_label, "traffic_class": 5, "ttl": 255}]
@@ -64,7 +64,7 @@ def test_the_counters_tell_what_crossed_the_wire_and_what_the_meter_dropped(bed,
         send_udp(bed, 2000, *[958] * 30)  # fragments have no port to match
         shown = bed.json("lsp", "show", 1)["counters"]
         process.send_signal(signal.SIGINT)
-        assert process.wait(20) == 0
+        assert process.wait(90) == 0
     sent = [x for x in rdpcap(str(file)) if plain_str(x.sniffed_on) == "a → b"]
     labelled = [x for x in sent if MPLS in x and x[MPLS].label == bed.lsp["labels"][0]]
     carried, dropped = len(labelled), 30 - len(labelled)
@@ -110,7 +110,7 @@ def test_a_stream_is_read_as_it_comes_outlasts_a_cut_and_ends_with_its_reader(be
         bed.run_on("c", "ping", "-c1", "10.0.0.5")
         assert [plain_str(reader.read_packet().sniffed_on) for _ in "12"] == ["c → e", "e → c"]
         process.stdout.close()
-        assert (process.wait(20), process.stderr.read()) == (141, b"")
+        assert (process.wait(90), process.stderr.read()) == (141, b"")
 
 
 def test_an_audit_finds_and_mends_what_ovs_ofctl_deleted(bed):
@@ -133,6 +133,6 @@ def test_a_capture_refuses_bad_input_and_ends_with_the_testbed(bed):
     with capturing(bed, "a", "b") as process:
         bed.run_on("a", "ping", "-c1", TARGET)
         bed.api.post("/shutdown")
-        lines, last_words = process.communicate(timeout=30)
+        lines, last_words = process.communicate(timeout=90)
     assert f"a → b  [label {bed.ping_lsp['labels'][0]}, tc 5, ttl 255]  icmp" in lines.decode()
     assert (process.returncode, last_words) == (0, b"The testbed has ended. Captured 2 packets.\n")

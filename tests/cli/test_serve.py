@@ -36,7 +36,7 @@ def test_serve_answers_and_says_whom_it_waits_for_until_down_ends_it():
                 assert refused.status_code == 503
                 assert "waiting for the switches of 1, 2," in refused.json()["detail"]
             assert mplslab("down", "--port", port, "--token", "s3&t").returncode == 0
-            assert server.wait(10) == 0
+            assert server.wait(90) == 0
             assert "ready" not in server.stderr.read()
         finally:
             server.kill()

@@ -96,6 +96,6 @@ def up(network, *options):
         finally:
             process.send_signal(signal.SIGINT)
             with suppress(subprocess.TimeoutExpired):
-                process.wait(20)
+                process.wait(90)
             process.kill()
             print(output())

@@ -164,4 +164,5 @@ on("network", () => {
     select.replaceChildren(select.firstElementChild, ...options);
   }
   reset();
+  form.hidden = false; // not sooner, as the reset would undo what the user had entered
 });

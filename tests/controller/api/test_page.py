@@ -9,7 +9,7 @@ from support.api import add, client_for, diamond, hosted, request
 from support.browser import browser, page  # noqa: F401
 from support.lsps import mesh
 from support.model_switch import served_fabric
-from support.testbed import up
+from support.testbed import up, wait_until
 
 from mplslab.topologies import Link, Network, load_network
 
@@ -176,6 +176,17 @@ def test_a_path_is_drawn_and_a_change_keeps_what_the_form_does_not_show(page):
         lsp = api.get("/lsps/1").json()
         assert (lsp["path"], lsp["bandwidth"], lsp["hold_priority"]) == (list("aed"), 3, 2)
         assert lsp["constraints"]["max_hops"] == 3
+
+
+def test_the_form_takes_nothing_before_the_network_arrives_and_resets_it(page):
+    with hosted(diamond()) as api:
+        held = []
+        page.route(re.compile("/api/v1/network"), lambda route: held.append(route), times=1)
+        visit(page, api.page)
+        wait_until(lambda: page.title() and held)  # Playwright handles routes only when called
+        assert page.locator("#request").is_hidden()
+        held[0].continue_()
+        expect(page.get_by_label("Draw the path")).to_be_visible()
 
 
 def test_a_copied_command_quotes_its_node_for_the_shell(page):
