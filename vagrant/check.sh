@@ -32,17 +32,23 @@ in_guest() {
 # Compiling would take many minutes under emulation.
 as_root="sudo NUMBA_DISABLE_JIT=1"
 
-up() {
-    git -C "$here/.." ls-files -z --cached --others --exclude-standard |
-        tar -C "$here/.." --null --files-from - --ignore-failed-read -c | tar -C .. -x
+# start FOLDER: start the machine, which must take mplslab's code from that folder.
+start() {
     vagrant up
     # shellcheck disable=SC2016
     in_guest 'set -ex
         uname -r
         [ "$PWD" = /vagrant ]
+        [ "$(/opt/mplslab/bin/python -Ic "import mplslab.cli as c; print(*c.__path__)")" = '"$1"'/cli ]
         [ "$(sudo printenv MPLSLAB_TOKEN)" = "${MPLSLAB_TOKEN:?}" ]
         [ "$(sudo systemctl is-active iperf3)" = inactive ]
         printf "source,target,capacity,delay\na,b,2,5\nb,c,2,12\n" >line.csv'
+}
+
+up() {
+    git -C "$here/.." ls-files -z --cached --others --exclude-standard |
+        tar -C "$here/.." --null --files-from - --ignore-failed-read -c | tar -C .. -x
+    start /vagrant
 }
 
 # run NAME FLAGS
@@ -111,8 +117,13 @@ alone() (
     mkdir -p "$work/alone"
     cd "$work/alone"
     vagrant init --force --minimal mplslab "$box"
-    vagrant up
-    in_guest 'cd /vagrant && ls Vagrantfile && sudo mplslab topology kl1'
+    # After an earlier call, start again from a Vagrant that has never seen the box.
+    vagrant destroy --force
+    rm -rf "$VAGRANT_HOME/boxes/mplslab"
+    start /usr/local/src/mplslab
+    in_guest 'ls Vagrantfile'
+    run alone ""
+    page
     destroy
 )
 

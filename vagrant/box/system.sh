@@ -45,10 +45,21 @@ ExecStartPre=
 ExecStartPre=sh -c 'test -s /etc/ssh/ssh_host_ed25519_key || ssh-keygen -q -N "" -t ed25519 -f /etc/ssh/ssh_host_ed25519_key'
 UNIT
 
-# Installed from where a checkout is shared, so that `vagrant up` there has nothing to install.
-cp -R "$checkout" /vagrant
-sh /vagrant/vagrant/guest.sh
-rm -r /vagrant
+# The box must work unprovisioned: vagrant-libvirt lists the provisioners before it adds a box, so
+# the first `vagrant up` skips those of the box's own Vagrantfile.
+sh "$checkout/vagrant/guest.sh"
+cat >/etc/systemd/system/mplslab-token.service <<UNIT
+[Unit]
+Description=Give this machine a token for mplslab's API
+ConditionPathExists=!/etc/mplslab-token
+Before=ssh.service
+[Service]
+Type=oneshot
+ExecStart=sh $checkout/vagrant/guest.sh
+[Install]
+WantedBy=multi-user.target
+UNIT
+systemctl --quiet enable mplslab-token.service
 
 # Each machine made from the box gets its own keys, identity and token.
 rm -f /etc/ssh/ssh_host_* /etc/mplslab-token /var/lib/dbus/machine-id
